@@ -1,0 +1,48 @@
+"""Checks of parameters, with errors that name the parameter and the cause."""
+
+import difflib
+import importlib
+import math
+import numbers
+from collections.abc import Iterable
+from types import ModuleType
+
+
+def finite(name: str, value: object) -> float:
+    """`value` as a finite float."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be finite, not {value!r}")
+    return float(value)
+
+
+def positive(name: str, value: object) -> float:
+    """`value` as a finite float above zero."""
+    if (number := finite(name, value)) <= 0:
+        raise ValueError(f"{name} must be positive, not {value!r}")
+    return number
+
+
+def one_of(what: str, value: object, choices: Iterable[str]) -> str:
+    """The member of `choices` that `value` spells, in any letter case."""
+    spelled = {choice.lower(): choice for choice in choices}
+    if isinstance(value, str) and value.lower() in spelled:
+        return spelled[value.lower()]
+    close = difflib.get_close_matches(str(value).lower(), spelled, n=1)
+    hint = f" Did you mean {spelled[close[0]]!r}?" if close else ""
+    raise ValueError(f"unknown {what} {value!r}.{hint} Choose from: {', '.join(spelled.values())}")
+
+
+class MissingExtraError(ImportError):
+    """An optional dependency is not installed."""
+
+
+def require(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say in one line how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise MissingExtraError(
+            f"{purpose} needs {module}: run  pip install \".[{extra}]\"  in geoconv's source folder"
+        ) from error

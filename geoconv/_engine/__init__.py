@@ -1,0 +1,32 @@
+"""The engine: the only code that knows Numba's machinery. See docs/contributing.md."""
+
+from geoconv._engine.kinds import Kind
+from geoconv._engine.operation import Operation, shared
+from geoconv._engine.primitives import Table, Table32, exact, inlined, read
+from geoconv._engine.program import Program, Step, copy, fill, rename, step, where
+from geoconv._engine.runner import evaluate
+from geoconv._engine.signatures import Array, Out, conversion
+from geoconv._engine.stage import stage
+
+__all__ = [
+    "Array",
+    "Kind",
+    "Operation",
+    "Out",
+    "Program",
+    "Step",
+    "Table",
+    "Table32",
+    "conversion",
+    "copy",
+    "evaluate",
+    "exact",
+    "fill",
+    "inlined",
+    "read",
+    "rename",
+    "shared",
+    "stage",
+    "step",
+    "where",
+]

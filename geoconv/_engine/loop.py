@@ -1,0 +1,106 @@
+"""The loop around a formula, written in LLVM's IR so that it can demand vectorisation.
+
+A compiled stage is `void(double *tile, intp groups, int64 *operands)`. The operands are the
+offsets in the tile of the lanes read, those of the lanes written, and the constants' bits.
+"""
+
+import itertools
+from collections.abc import Callable
+from types import FunctionType
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from geoconv._engine.cache import target
+from geoconv._engine.primitives import DOUBLE
+
+GROUP = 32
+"""Stages run on whole groups of rows. With no scalar remainder, every row meets the same code."""
+
+SIGNATURE = types.void(types.CPointer(types.float64), types.intp, types.CPointer(types.int64))
+
+
+class _Distinct(ir.MDValue):  # type: ignore[misc]
+    """A metadata node with an identity, which llvmlite has no class for."""
+
+    __hash__ = object.__hash__
+    __eq__ = object.__eq__
+
+    def __init__(self, module: Any) -> None:
+        super().__init__(module, (), name=str(len(module.metadata)))
+
+    def descr(self, buffer: list[str]) -> None:
+        buffer.append("distinct ")
+        super().descr(buffer)
+
+
+def _demand_vectors(module: Any, blocks: list[Any], latch: Any) -> None:
+    """Promise that rows are independent, even where a lane is both read and written."""
+    accesses, loop = _Distinct(module), _Distinct(module)
+    for block in blocks:
+        for instruction in block.instructions:
+            if isinstance(instruction, ir.LoadInstr | ir.StoreInstr | ir.CallInstr):
+                instruction.set_metadata("llvm.access.group", accesses)
+    hints = {
+        "parallel_accesses": accesses,
+        "vectorize.enable": ir.IntType(1)(1),
+        "vectorize.width": ir.IntType(32)(8 if "+avx512f" in target()[2] else 4),
+        # Several vectors at a time hide the latency of a long dependent formula.
+        "interleave.count": ir.IntType(32)(4),
+    }
+    loop.operands = (loop, *(module.add_metadata([f"llvm.loop.{k}", v]) for k, v in hints.items()))
+    latch.set_metadata("llvm.loop", loop)
+
+
+def emit_loop(
+    context: Any, builder: Any, args: Any, formula: Any, reads: int, writes: int, constants: Any
+) -> None:
+    tile, groups, operands = args
+    words = (builder.load(builder.gep(operands, [groups.type(i)])) for i in itertools.count())
+
+    def constant(kind: Any) -> Any:
+        if isinstance(kind, types.BaseTuple):
+            return context.make_tuple(builder, kind, [constant(member) for member in kind])
+        if isinstance(kind, types.CPointer):
+            return builder.inttoptr(next(words), context.get_value_type(kind))
+        return builder.bitcast(next(words), DOUBLE)
+
+    lanes = [builder.gep(tile, [next(words)]) for _ in range(reads + writes)]
+    values = [constant(kind) for kind in constants]
+
+    function = context.typing_context.resolve_value_type(formula)
+    given = [types.float64] * reads + constants
+    signature = function.get_call_type(context.typing_context, tuple(given), {})
+    call = context.get_function(function, signature)
+    context.add_linking_libs(getattr(call, "libs", ()))
+
+    first = len(builder.function.blocks)
+    with cgutils.for_range(builder, builder.mul(groups, groups.type(GROUP))) as loop:
+        cells = [builder.gep(lane, [loop.index]) for lane in lanes]
+        result = call(builder, [builder.load(cell) for cell in cells[:reads]] + values)
+        wanted = types.UniTuple(types.float64, writes) if writes > 1 else types.float64
+        result = context.cast(builder, result, signature.return_type, wanted)
+        results = cgutils.unpack_tuple(builder, result) if writes > 1 else [result]
+        for value, cell in zip(results, cells[reads:], strict=True):
+            builder.store(value, cell)
+        last = builder.block
+    _demand_vectors(builder.module, builder.function.blocks[first:], last.terminator)
+
+
+def _template(tile: Any, groups: Any, operands: Any) -> None:
+    sweep(tile, groups, operands)  # type: ignore[name-defined]  # noqa: F821
+
+
+def make_loop(formula: Any, reads: int, writes: int, constants: list[Any]) -> Callable[..., None]:
+    def sweep(typing: Any, tile: Any, groups: Any, operands: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+            emit_loop(context, builder, args, formula, reads, writes, constants)
+
+        return SIGNATURE, emit
+
+    # A global, not a closure: Numba keys its cache on pickled closures, which vary by process.
+    names = {"__name__": __name__, "sweep": intrinsic(sweep)}
+    return FunctionType(_template.__code__, names, formula.__name__)

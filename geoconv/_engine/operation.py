@@ -1,0 +1,273 @@
+"""`Operation`: an immutable conversion that can be called, inverted and joined."""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geoconv._engine.call import PER_POINT, Call, read_per_point, read_points, run
+from geoconv._engine.driver import packed_driver
+from geoconv._engine.kinds import Kind
+from geoconv._engine.program import Program, Step, free_lanes
+from geoconv._engine.radians import from_radians, to_radians
+from geoconv._engine.signatures import Out, method_conversion
+from geoconv._engine.threads import SMALL
+from geoconv._engine.ufunc import make_ufunc
+
+T = TypeVar("T")
+
+ADAPTERS: list[Callable[["Operation", Call], Any]] = []
+"""Each is offered every call before NumPy is, and declines with `NotImplemented`."""
+
+_FLOAT64 = np.dtype(np.float64)
+_NUMBERS = frozenset({float, int, np.float64})
+
+
+class Operation:
+    """A conversion of points: an immutable, picklable value.
+
+    Call it on an array of shape (..., 3) or on three columns. `a >> b` does `a` and then `b` in
+    one pass over memory, and `a.inverse` goes back. Subclassing is not supported.
+    """
+
+    # A subclass passes its checked arguments to `_set`, and defines the next three methods.
+
+    _parameters: dict[str, Any]
+    _keeps: frozenset[str] = frozenset()
+    """Fields of `Kind` that it leaves open and passes on unchanged: "height", "ellipsoid"."""
+
+    def _kinds(self) -> tuple[Kind, Kind]:
+        """What goes in, and what comes out."""
+        raise NotImplementedError
+
+    def _forward(self) -> list[Step]:
+        """Steps from the lanes of the first kind to those of the second."""
+        raise NotImplementedError
+
+    def _backward(self) -> list[Step]:
+        raise NotImplementedError
+
+    def _set(self, **parameters: Any) -> None:
+        """Make hashable `parameters` the attributes, the identity, the repr and the pickle."""
+        vars(self).update(parameters, _parameters=parameters)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self._parameters
+
+    def __setstate__(self, parameters: dict[str, Any]) -> None:
+        self._set(**parameters)
+
+    def __setattr__(self, name: str, value: object = None) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} is immutable; build another instead")
+
+    __delattr__ = __setattr__
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._parameters == vars(other)["_parameters"]
+
+    def __hash__(self) -> int:
+        return hash((type(self), *self._parameters.values()))
+
+    def __repr__(self) -> str:
+        shown = (f"{k}={v!r}" for k, v in self._parameters.items() if v is not None and k[0] != "_")
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+    @functools.cached_property
+    def inverse(self) -> "Operation":
+        """The operation that goes back."""
+        return Inverse(self)
+
+    def __rshift__(self, other: "Operation") -> "Operation":
+        if not isinstance(other, Operation):
+            return NotImplemented
+        return Chain([self, other])
+
+    @functools.cached_property
+    def ufunc(self) -> np.ufunc:
+        """This operation as a NumPy ufunc with the signature (3)->(3), in degrees, on one thread.
+
+        An origin, a zone and an epoch, where needed, are further arguments in that order.
+        """
+        widths = [3] + [len(PER_POINT[name]) for name in self._needs]
+        name, zoned = type(self).__name__, self._kinds()[1].zoned
+        return make_ufunc(self._in_degrees, name, repr(self), widths, zoned)
+
+    @method_conversion
+    def __call__(
+        self,
+        x: Any,
+        y: Any = None,
+        z: Any = None,
+        /,
+        *,
+        origin: ArrayLike | None = None,
+        zone: ArrayLike | None = None,
+        epoch: ArrayLike | None = None,
+        degrees: bool = True,
+        out: Out = None,
+        threads: int | None = None,
+    ) -> Any:
+        """Convert points of shape (..., 3), or three columns. A bad row gives NaN.
+
+        `origin`, `zone` and `epoch` are one value or one per point, for operations that need
+        them. `degrees=False` means radians. `out` may be the input itself.
+        """
+        return self._apply(x, y, z, degrees, out, threads, origin, zone, epoch)
+
+    def _apply(
+        self,
+        x: Any,
+        y: Any,
+        z: Any,
+        degrees: bool,
+        out: Out,
+        threads: int | None,
+        origin: Any = None,
+        zone: Any = None,
+        epoch: Any = None,
+    ) -> Any:
+        plain = out is None and threads is None and origin is None and zone is None
+        if plain and self._is_simple and (result := self._shortcut(x, y, z, degrees)) is not None:
+            return result
+        if not isinstance(degrees, bool | np.bool_):
+            raise TypeError(f"degrees must be True or False, not {degrees!r}")
+        given = {"origin": origin, "zone": zone, "epoch": epoch}
+        per_point = read_per_point(given, self._needs, self)
+        call = Call(read_points(x, y, z), per_point, bool(degrees), out, threads)
+        for adapter in ADAPTERS:
+            if (result := adapter(self, call)) is not NotImplemented:
+                return result
+        return self._run(call)
+
+    def _run(self, call: Call) -> Any:
+        """Answer a call whose arguments NumPy can take as they are."""
+        return run(self._in_degrees if call.degrees else self._in_radians, call)
+
+    def _shortcut(self, x: Any, y: Any, z: Any, degrees: bool) -> Any:
+        """Convert a few plain points, for which the general path would be most of the cost."""
+        if degrees is not True and degrees is not False:
+            return None
+        code = (self._in_degrees if degrees else self._in_radians).address
+        if y is None and z is None:
+            if type(x) is np.ndarray:
+                if x.dtype is not _FLOAT64 or x.shape[-1:] != (3,) or x.size > SMALL:
+                    return None
+                result = np.empty(x.shape)
+                packed_driver()(code, x.ravel(), result.ravel())
+                return result
+            if type(x) not in (tuple, list) or len(x) != 3:
+                return None
+            point = x
+        else:
+            point = x, y, z
+        if not _NUMBERS.issuperset(map(type, point)):
+            return None
+        result = np.array(point, _FLOAT64)
+        packed_driver()(code, result, result)
+        return result if y is None else (result[0], result[1], result[2])
+
+    @functools.cached_property
+    def _steps(self) -> list[Step]:
+        return self._forward()
+
+    @functools.cached_property
+    def _needs(self) -> tuple[str, ...]:
+        """The per-point options whose lanes the steps read."""
+        free = free_lanes(self._steps)
+        return tuple(name for name, lanes in PER_POINT.items() if free.intersection(lanes))
+
+    @functools.cached_property
+    def _is_simple(self) -> bool:
+        return not self._needs and not self._kinds()[1].zoned
+
+    @functools.cached_property
+    def _in_degrees(self) -> Program:
+        return self._link(self._steps)
+
+    @functools.cached_property
+    def _in_radians(self) -> Program:
+        source, target = self._kinds()
+        origin = PER_POINT["origin"][:2] if "origin" in self._needs else ()
+        before = from_radians([*source.angles, *origin])
+        return self._link([*before, *self._steps, *to_radians(target.angles)])
+
+    def _link(self, steps: list[Step]) -> Program:
+        source, target = self._kinds()
+        inputs = [*source.lanes, *(lane for name in self._needs for lane in PER_POINT[name])]
+        return Program(steps, inputs, [*target.lanes, *["zone"] * target.zoned])
+
+
+class Inverse(Operation):
+    """An operation, run backwards."""
+
+    _of: Operation
+
+    def __init__(self, of: Operation) -> None:
+        self._set(_of=of, _keeps=of._keeps)
+
+    def __repr__(self) -> str:
+        return f"{self._of!r}.inverse"
+
+    @functools.cached_property
+    def inverse(self) -> Operation:
+        return self._of
+
+    def _kinds(self) -> tuple[Kind, Kind]:
+        source, target = self._of._kinds()
+        return target, source
+
+    def _forward(self) -> list[Step]:
+        return self._of._backward()
+
+    def _backward(self) -> list[Step]:
+        return self._of._forward()
+
+
+class Chain(Operation):
+    """Operations, one after another."""
+
+    _links: tuple[Operation, ...]
+    _ends: tuple[Kind, Kind]
+
+    def __init__(self, operations: Sequence[Operation]) -> None:
+        links = [k for op in operations for k in (op._links if isinstance(op, Chain) else [op])]
+        (source, target), keeps = links[0]._kinds(), links[0]._keeps
+        for link in links[1:]:
+            takes, gives = link._kinds()
+            if not target.fits(takes):
+                raise ValueError(f"cannot join: {link!r} takes {takes}, but would get {target}")
+            source, target = source.inherit(takes, keeps), gives.inherit(target, link._keeps)
+            keeps &= link._keeps
+        self._set(_links=tuple(links), _ends=(source, target), _keeps=keeps)
+
+    def __repr__(self) -> str:
+        return " >> ".join(map(repr, self._links))
+
+    @functools.cached_property
+    def inverse(self) -> Operation:
+        return Chain([link.inverse for link in reversed(self._links)])
+
+    def _kinds(self) -> tuple[Kind, Kind]:
+        return self._ends
+
+    def _forward(self) -> list[Step]:
+        return [each for link in self._links for each in link._steps]
+
+    def _backward(self) -> list[Step]:
+        return self.inverse._steps
+
+
+def shared(build: Callable[..., T]) -> Callable[..., T]:
+    """Remember what `build` returns, so that a plain function does not relink on each call."""
+    remembered = functools.lru_cache(maxsize=128, typed=True)(build)
+
+    def get(*arguments: Any) -> T:
+        try:
+            return remembered(*arguments)
+        except TypeError:  # unhashable: let `build` accept them or say what is wrong
+            pass
+        return build(*arguments)
+
+    return get

@@ -1,0 +1,1 @@
+"""Geodetic coordinates to and from ECEF."""
