@@ -4,6 +4,12 @@ The names in `__all__` here and in `geoconv.kernels` are the public interface. W
 with an underscore may change.
 """
 
+from typing import TYPE_CHECKING
+
+from geoconv import _interop  # noqa: F401  (registers the containers)
+from geoconv._angles import *  # noqa: F403
+from geoconv._crs import *  # noqa: F403
+from geoconv._datums import *  # noqa: F403
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._engine import Operation
 from geoconv._geocentric.methods import METHODS
@@ -13,6 +19,8 @@ from geoconv._geocentric.operations import (
     ecef_to_geodetic,
     geodetic_to_ecef,
 )
+from geoconv._local import *  # noqa: F403
+from geoconv._projections import *  # noqa: F403
 from geoconv._version import __version__
 
 __all__ = [
@@ -25,3 +33,14 @@ __all__ = [
     "ecef_to_geodetic",
     "geodetic_to_ecef",
 ]
+
+_ON_DEMAND = {"convert_file": "geoconv._files", "compare": "geoconv._compare"}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        import importlib
+
+        if name not in _ON_DEMAND:
+            raise AttributeError(f"module 'geoconv' has no attribute {name!r}")
+        return getattr(importlib.import_module(_ON_DEMAND[name]), name)

@@ -44,5 +44,5 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         raise MissingExtraError(
-            f"{purpose} needs {module}: run  pip install \".[{extra}]\"  in geoconv's source folder"
+            f'{purpose} needs {module}: run  pip install ".[{extra}]"  in geoconv\'s source folder'
         ) from error

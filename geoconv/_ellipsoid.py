@@ -11,8 +11,7 @@ from numpy.typing import ArrayLike
 
 from geoconv._checks import finite, one_of, positive
 from geoconv._ellipsoid_names import NAMED
-from geoconv._engine import Array, Program, evaluate, stage, step
-from geoconv._engine.radians import from_radians
+from geoconv._engine import Array, Program, angles_in, evaluate, stage, step
 from geoconv._vecmath import NAN, select, sincos_degrees, sqrt
 
 
@@ -52,11 +51,15 @@ class Ellipsoid:
             raise ValueError(f"a must lie between 1e-30 and 1e30, not {a!r}")
         f = _flattening(a, numbers)
         if not 0 <= f < 1:
-            raise ValueError(f"the ellipsoid must be oblate or a sphere (0 <= f < 1), but f = {f!r}")
+            raise ValueError(
+                f"the ellipsoid must be oblate or a sphere (0 <= f < 1), but f = {f!r}"
+            )
         vars(self).update(a=a, f=f, name=name)
 
     def __repr__(self) -> str:
-        return f"Ellipsoid({self.name!r})" if self.name else f"Ellipsoid(a={self.a!r}, f={self.f!r})"
+        return (
+            f"Ellipsoid({self.name!r})" if self.name else f"Ellipsoid(a={self.a!r}, f={self.f!r})"
+        )
 
     @property
     def b(self) -> float:
@@ -126,5 +129,5 @@ def radii(lat: float, *, a: float, g2: float) -> tuple[float, float]:
 
 @functools.lru_cache(maxsize=16)
 def _radius_program(ellipsoid: Ellipsoid, radius: str, degrees: bool) -> Program:
-    before = [] if degrees else from_radians(["lat"])
-    return Program([*before, step(radii, symbols(ellipsoid))], ["lat"], [radius])
+    steps = [*angles_in(["lat"], degrees), step(radii, symbols(ellipsoid))]
+    return Program(steps, ["lat"], [radius])

@@ -13,10 +13,12 @@ def in_square(function):
 
 def fits():
     """Yield each name, what it approximates, the function, its interval and its length."""
-    octant = [0, (mp.pi / 4 * 1.001) ** 2]
-    yield "SIN", "(sin(x) - x)/x^3 in x^2", in_square(lambda x: (mp.sin(x) - x) / x**3), octant, 7
-    cos = in_square(lambda x: (mp.cos(x) - 1 + x**2 / 2) / x**4)
-    yield "COS", "(cos(x) - 1 + x^2/2)/x^4 in x^2", cos, octant, 6
+    for suffix, k, scaled in [("", 1, "x"), ("_DEGREES", mp.pi / 180, "x*pi/180")]:
+        octant = [0, (mp.pi / 4 / k) ** 2]
+        sin = in_square(lambda x, k=k: (mp.sin(k * x) - k * x) / x**3)
+        yield f"SIN{suffix}", f"(sin({scaled}) - {scaled})/x^3 in x^2", sin, octant, 6
+        cos = in_square(lambda x, k=k: (mp.cos(k * x) - 1) / x**2)
+        yield f"COS{suffix}", f"(cos({scaled}) - 1)/x^2 in x^2", cos, octant, 7
     atan = in_square(lambda x: (mp.atan(x) - x) / x**3)
     yield "ATAN", "(atan(x) - x)/x^3 in x^2", atan, [0, mp.mpf(1) / 4], 13
     atanh = in_square(lambda x: 2 * (mp.atanh(x) - x) / x**3)

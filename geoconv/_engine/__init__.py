@@ -1,5 +1,6 @@
 """The engine: the only code that knows Numba's machinery. See docs/contributing.md."""
 
+from geoconv._engine.angle_units import angles_in, angles_out
 from geoconv._engine.kinds import Kind
 from geoconv._engine.operation import Operation, shared
 from geoconv._engine.primitives import Table, Table32, exact, inlined, read
@@ -17,6 +18,8 @@ __all__ = [
     "Step",
     "Table",
     "Table32",
+    "angles_in",
+    "angles_out",
     "conversion",
     "copy",
     "evaluate",

@@ -58,7 +58,9 @@ def target() -> tuple[str, str, str]:
 
 @functools.cache
 def _toolchain() -> str:
-    own = [f for f in vars(primitives).values() if getattr(f, "__module__", "") == primitives.__name__]
+    own = [
+        f for f in vars(primitives).values() if getattr(f, "__module__", "") == primitives.__name__
+    ]
     return fingerprint(numba.__version__, target(), tuple(own))
 
 

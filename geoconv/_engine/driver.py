@@ -11,7 +11,7 @@ from numba import cfunc, njit, types
 
 from geoconv._engine.cache import compile_cached
 from geoconv._engine.loop import GROUP
-from geoconv._engine.pointers import call, pointer, prefetch, scratch
+from geoconv._engine.pointers import call, pointer, scratch
 from geoconv._engine.primitives import exact
 
 TILE = 128
@@ -128,10 +128,10 @@ def _scatter_tile(columns: int, count: int, offsets: Any, first: int, tile: int,
 
 @exact
 def _any(lane: Any, rows: int) -> bool:
-    found = False
+    bits = 0
     for row in range(rows):
-        found |= lane[row] != 0
-    return found
+        bits |= lane[row]
+    return bits != 0
 
 
 def _drive(code: int, columns: int, start: int, stop: int) -> None:
@@ -141,10 +141,12 @@ def _drive(code: int, columns: int, start: int, stop: int) -> None:
     for first in range(start, stop, TILE):
         rows = min(TILE, stop - first)
         _gather_tile(columns, inputs, first, tile, rows)
-        at = _HEAD + inputs + outputs
+        at, tested, needed = _HEAD + inputs + outputs, -1, True
         for _ in range(steps):
             length, address, mask = head[at], head[at + 1], head[at + 2]
-            if mask < 0 or _any(pointer(tile + 8 * mask, np.float64), rows):
+            if mask != tested:  # masked steps come in runs, and never write their own mask
+                tested, needed = mask, mask < 0 or _any(_words(tile, mask), rows)
+            if needed:
                 call(address, (tile, (rows + GROUP - 1) // GROUP, code + 8 * (at + 3)))
             at += length
         offsets = _words(code, _HEAD + inputs)

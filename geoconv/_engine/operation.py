@@ -7,11 +7,11 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geoconv._engine.angle_units import angles_in, angles_out
 from geoconv._engine.call import PER_POINT, Call, read_per_point, read_points, run
 from geoconv._engine.driver import packed_driver
 from geoconv._engine.kinds import Kind
 from geoconv._engine.program import Program, Step, free_lanes
-from geoconv._engine.radians import from_radians, to_radians
 from geoconv._engine.signatures import Out, method_conversion
 from geoconv._engine.threads import SMALL
 from geoconv._engine.ufunc import make_ufunc
@@ -184,17 +184,17 @@ class Operation:
 
     @functools.cached_property
     def _in_degrees(self) -> Program:
-        return self._link(self._steps)
+        return self._link(degrees=True)
 
     @functools.cached_property
     def _in_radians(self) -> Program:
+        return self._link(degrees=False)
+
+    def _link(self, degrees: bool) -> Program:
         source, target = self._kinds()
         origin = PER_POINT["origin"][:2] if "origin" in self._needs else ()
-        before = from_radians([*source.angles, *origin])
-        return self._link([*before, *self._steps, *to_radians(target.angles)])
-
-    def _link(self, steps: list[Step]) -> Program:
-        source, target = self._kinds()
+        before = angles_in([*source.angles, *origin], degrees)
+        steps = [*before, *self._steps, *angles_out(target.angles, degrees)]
         inputs = [*source.lanes, *(lane for name in self._needs for lane in PER_POINT[name])]
         return Program(steps, inputs, [*target.lanes, *["zone"] * target.zoned])
 

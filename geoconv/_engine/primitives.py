@@ -12,6 +12,7 @@ from typing import Any, NewType, TypeVar
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import lower_builtin, register_jitable, type_callable
 from numpy.typing import NDArray
 
@@ -143,13 +144,20 @@ def read(table: Table | Table32, index: float) -> float:
 
 
 def _emit_polynomial(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    count = len(signature.args[1])
-    terms = context.cast(builder, args[1], signature.args[1], types.UniTuple(types.float64, count))
-    total = builder.extract_value(terms, count - 1)
-    for i in reversed(range(count - 1)):
-        product = builder.fmul(total, args[0], flags=["contract"])
-        total = builder.fadd(product, builder.extract_value(terms, i), flags=["contract"])
-    return total
+    kind = types.UniTuple(types.float64, len(signature.args[1]))
+    terms = cgutils.unpack_tuple(builder, context.cast(builder, args[1], signature.args[1], kind))
+
+    def horner(x: Any, terms: list[Any]) -> Any:
+        if len(terms) == 1:
+            return terms[0]
+        product = builder.fmul(x, horner(x, terms[1:]), flags=["contract"])
+        return builder.fadd(product, terms[0], flags=["contract"])
+
+    x = args[0]
+    if len(terms) > 8:  # odd and even terms apart, to halve the chain of dependent steps
+        square = builder.fmul(x, x)
+        terms = [terms[0], horner(square, terms[1::2]), horner(square, terms[2::2])]
+    return horner(x, terms)
 
 
 @_instruction(lambda x, terms: types.float64 if x == types.float64 else None, _emit_polynomial)

@@ -121,7 +121,9 @@ class Program:
                 if name not in offsets:
                     offsets[name], lanes = lanes * PITCH, lanes + 1
                 words.append(offsets[name])
-            for annotation, value in zip(each.stage.constants.values(), each.constants, strict=True):
+            for annotation, value in zip(
+                each.stage.constants.values(), each.constants, strict=True
+            ):
                 words += self._encode(annotation, value)
             calls.append([len(words) + 1, *words])
         head = [driver().address, lanes, len(inputs), len(outputs), len(calls)]

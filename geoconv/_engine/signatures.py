@@ -17,7 +17,7 @@ class Conversion(Protocol[P]):
     """A function of points, given as one array or as three columns, with the options `P`."""
 
     @overload
-    def __call__(  # type: ignore[overload-overlap]
+    def __call__(
         self, points: tuple[NDArray[Any], ArrayLike, ArrayLike], /, *_: P.args, **options: P.kwargs
     ) -> Columns: ...
     @overload

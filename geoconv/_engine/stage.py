@@ -56,11 +56,15 @@ def stage(*writes: str) -> Callable[[F], F]:
     """Declare a formula whose results go to the lanes `writes`.
 
     Positional parameters name the lanes that it reads; keyword-only parameters are constants.
-    The function itself is unchanged, and other formulas may call it.
+    Other formulas may call it like any `inlined` function.
     """
 
     def register(formula: F) -> F:
         STAGES[formula] = Stage(formula, writes)
+        # Numba misbinds keyword-only parameters, so let them be positional too.
+        code = formula.__code__
+        count = code.co_argcount + code.co_kwonlyargcount
+        formula.__code__ = code.replace(co_argcount=count, co_kwonlyargcount=0)
         return inlined(formula)
 
     return register

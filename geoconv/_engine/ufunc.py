@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 from numba import cfunc, types
-from numba.np.ufunc import _internal
+from numba.np.ufunc import _internal  # type: ignore[attr-defined]
 
 from geoconv._engine.cache import compile_cached
 from geoconv._engine.driver import FLOAT64, INT64
@@ -56,7 +56,8 @@ def make_ufunc(program: Program, name: str, doc: str, widths: list[int], zoned: 
     head = [program.address, _numpy_function(_CLEAR_FLAGS), len(every), sum(w for w, _ in every)]
     plan = np.array(head + [word for pair in every for word in pair], dtype=np.int64)
     signature = "->".join(
-        ",".join("(3)" if width == 3 else "()" for width, _ in side) for side in (arguments, results)
+        ",".join("(3)" if width == 3 else "()" for width, _ in side)
+        for side in (arguments, results)
     )
     numbers = [np.dtype(np.int64 if kind == INT64 else np.float64).num for _, kind in every]
     ufunc: np.ufunc = _internal.fromfunc(

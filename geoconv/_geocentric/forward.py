@@ -2,7 +2,7 @@
 
 from geoconv._coordinates import is_position
 from geoconv._engine import stage
-from geoconv._vecmath import NAN, is_finite, select, sincos_degrees, sqrt, wrap_degrees
+from geoconv._vecmath import NAN, is_finite, select, sincos_degrees, sqrt
 
 
 @stage("p", "z")
@@ -20,5 +20,5 @@ def to_meridian(
 
 @stage("x", "y")
 def about_axis(p: float, lon: float) -> tuple[float, float]:
-    sn, cs = sincos_degrees(wrap_degrees(lon))
+    sn, cs = sincos_degrees(lon)
     return p * cs, p * sn

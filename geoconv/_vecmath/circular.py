@@ -2,20 +2,19 @@
 
 import math
 
+from geoconv._engine.angle_units import DEGREES, DEGREES_LOW, RADIANS, RADIANS_LOW
 from geoconv._engine.primitives import (
     copysign,
     exact,
     fma,
-    from_bits,
     inlined,
     polynomial,
     rint,
     select,
     to_bits,
 )
-from geoconv._engine.radians import DEGREES, DEGREES_LOW, RADIANS, RADIANS_LOW
 from geoconv._vecmath.arithmetic import ROUNDER, maximum
-from geoconv._vecmath.coefficients import ATAN, COS, SIN
+from geoconv._vecmath.coefficients import ATAN, COS, COS_DEGREES, SIN, SIN_DEGREES
 
 # pi/2 in three parts.
 _QUARTER = (math.pi / 2, 6.123233995736766e-17, -1.4973849048591698e-33)
@@ -23,48 +22,41 @@ _QUARTER = (math.pi / 2, 6.123233995736766e-17, -1.4973849048591698e-33)
 
 @exact
 def wrap_degrees(x: float) -> float:
-    """`x` less whole turns, in [-180, 180]: exact for every finite `x`, and `x` if in range."""
-    # 2^12 is 1 modulo 45, so dividing a large multiple of 8 by 2^12 keeps it modulo 360.
-    excess = maximum(from_bits(to_bits(x) >> 52 & 0x7FF | 0x433 << 52) - (2.0**52 + 1078), 0.0)
-    dozens = fma(excess - 5.5, 1 / 12, ROUNDER) - ROUNDER
-    y = x * from_bits(to_bits(fma(-12.0, dozens, ROUNDER + 1023)) << 52)
-    y = fma(-360.0, rint(y * (1 / 360)), y)
-    y = fma(-360.0, rint(y * (1 / 360)), y)
-    y = select(abs(y) > 180, y - copysign(360.0, y), y)
-    return select(abs(x) <= 180, x, y)
+    """`x` less whole turns, in [-180, 180], for |x| < 1e15. Exact, and `x` if in range."""
+    y = fma(-360.0, rint(x * (1 / 360)), x)
+    return select(abs(y) > 180, y - copysign(360.0, y), y)
 
 
 @inlined
-def _sincos_quadrant(x: float, low: float, quadrant: int) -> tuple[float, float]:
-    """Sine and cosine of x + low + quadrant*pi/2, for |x| <= pi/4."""
-    square = x * x
-    sin = x + fma(x * square, polynomial(square, SIN), low)
-    cos = 1 + fma(square, fma(square, polynomial(square, COS), -0.5), -x * low)
-    sin, cos = select(quadrant & 1 != 0, (cos, sin), (sin, cos))
-    sin = from_bits(to_bits(sin) ^ quadrant >> 1 << 63)
-    cos = from_bits(to_bits(cos) ^ quadrant + 1 >> 1 << 63)
-    return sin + 0.0, cos + 0.0  # no negative zeros
+def _turn(sin: float, cos: float, quarters: int) -> tuple[float, float]:
+    """The sine and cosine of an angle that is `quarters` right angles further on."""
+    sin, cos = select(quarters & 1 != 0, (cos, 0.0 - sin), (sin, cos))
+    return select(quarters & 2 != 0, (0.0 - sin, 0.0 - cos), (sin, cos))  # never -0
 
 
 @exact
 def sincos_degrees(x: float) -> tuple[float, float]:
-    """Sine and cosine for |x| < 1e15 degrees, to 1.1 ulp. Wrap a user's longitude first."""
+    """Sine and cosine for |x| < 1e15 degrees, to 1.5 ulp."""
     rounded = fma(x, 1 / 90, ROUNDER)
-    rest = fma(-90.0, rounded - ROUNDER, x)
-    angle = rest * RADIANS
-    low = fma(rest, RADIANS_LOW, fma(rest, RADIANS, -angle))
-    return _sincos_quadrant(angle, low, to_bits(rounded))
+    x = fma(-90.0, rounded - ROUNDER, x)
+    square = x * x
+    sin = fma(x, RADIANS, x * fma(square, polynomial(square, SIN_DEGREES), RADIANS_LOW))
+    cos = fma(square, polynomial(square, COS_DEGREES), 1.0)
+    return _turn(sin, cos, to_bits(rounded))
 
 
 @exact
 def sincos(x: float) -> tuple[float, float]:
-    """Sine and cosine for |x| < 1e6 radians, to 1.1 ulp."""
+    """Sine and cosine for |x| < 1e6 radians, to 1.5 ulp."""
     rounded = fma(x, 2 / math.pi, ROUNDER)
     quarters = rounded - ROUNDER
     rest = fma(-quarters, _QUARTER[0], x)
-    angle = fma(-quarters, _QUARTER[1], rest)
-    low = fma(-quarters, _QUARTER[2], fma(-quarters, _QUARTER[1], rest - angle))
-    return _sincos_quadrant(angle, low, to_bits(rounded))
+    x = fma(-quarters, _QUARTER[1], rest)
+    low = fma(-quarters, _QUARTER[2], fma(-quarters, _QUARTER[1], rest - x))
+    square = x * x
+    sin = x + fma(x * square, polynomial(square, SIN), low)
+    cos = 1 + fma(square, polynomial(square, COS), -x * low)
+    return _turn(sin, cos, to_bits(rounded))
 
 
 @inlined
