@@ -1,0 +1,145 @@
+"""The operations that read a grid."""
+
+from typing import ClassVar, Literal
+
+from geoconv._checks import finite, one_of
+from geoconv._coordinates import geodetic
+from geoconv._datums import offsets
+from geoconv._datums.arguments import flag
+from geoconv._datums.grids.files import Paths, as_paths, read_grids
+from geoconv._datums.grids.grid import SPANS, Grid, Role, Subgrid
+from geoconv._datums.grids.interpolation import interpolate, require_inside
+from geoconv._engine import Kind, Operation, Step, step
+
+
+def _grid(subgrids: list[Subgrid], roles: set[Role], interpolation: str | None, what: str) -> Grid:
+    """The grid made of those `subgrids` that have one of `roles`, as each file must."""
+    chosen = [each for each in subgrids if each.role in roles]
+    for each in subgrids:
+        if all(other.file != each.file for other in chosen):
+            raise ValueError(f"{each.file} holds {each.role}, not {what}")
+    return Grid(
+        chosen, None if interpolation is None else one_of("interpolation", interpolation, SPANS)
+    )
+
+
+class GridShift(Operation):
+    """Shift (lat, lon) by the offsets in an NTv2, NADCON (.las and .los) or GeoTIFF grid.
+
+    `grids` is one file or several, of which the first that covers a point is used. A name is
+    sought in `grid_dirs` and then in PROJ's folders. `interpolation`, "bilinear" or
+    "biquadratic", overrides what the file asks for.
+
+    The height is carried along, unless the grid also has offsets for `h` and `horizontal_only`
+    is not set. A point outside the grid, or beside a node with no data, gives NaN. The inverse
+    is iterated to round-off, and gives NaN where no point of the grid moves to the given one.
+    """
+
+    _grid: Grid
+    _heights: Grid | None
+
+    def __init__(
+        self,
+        grids: Paths,
+        *,
+        grid_dirs: Paths = (),
+        interpolation: str | None = None,
+        horizontal_only: bool = False,
+    ) -> None:
+        horizontal_only = flag("horizontal_only", horizontal_only)
+        subgrids = read_grids(as_paths("grids", grids), grid_dirs)
+        grid = _grid(subgrids, {Role.HORIZONTAL}, interpolation, Role.HORIZONTAL)
+        heights = None
+        if not horizontal_only and any(each.role is Role.H for each in subgrids):
+            heights = _grid(subgrids, {Role.H}, interpolation, "h offsets: set horizontal_only")
+        self._set(_grid=grid, _heights=heights, _keeps=frozenset([] if heights else ["height"]))
+
+    def __repr__(self) -> str:
+        return f"GridShift({self._grid!r})"
+
+    def _kinds(self) -> tuple[Kind, Kind]:
+        kind = geodetic(None, "h" if self._heights else None)
+        return kind, kind
+
+    def _forward(self) -> list[Step]:
+        heights = _height_steps(self._heights, 1) if self._heights else []
+        return heights + offsets.apply(interpolate(self._grid, ["dlat", "dlon"]))
+
+    def _backward(self) -> list[Step]:
+        # A point may have been moved off the grid, so only the answer has to lie inside.
+        guesses = interpolate(self._grid, ["dlat", "dlon"], extend=True)
+        heights = _height_steps(self._heights, -1) if self._heights else []
+        return offsets.undo(guesses) + require_inside(self._grid) + heights
+
+
+def _height_steps(grid: Grid, factor: float) -> list[Step]:
+    return [*interpolate(grid, ["dh"]), step(offsets.add_height, factor=factor)]
+
+
+class HeightShift(Operation):
+    """Add `multiplier` times a grid's value to a height of any sort."""
+
+    _keeps = frozenset({"ellipsoid"})
+    _roles: ClassVar[set[Role]] = set(Role) - {Role.HORIZONTAL}
+    _what: ClassVar[str] = Role.VERTICAL
+    _sorts: ClassVar[tuple[Literal["h", "elevation"] | None, ...]] = (None, None)
+
+    _grid: Grid
+    _multiplier: float
+
+    def __init__(
+        self,
+        grids: Paths,
+        *,
+        grid_dirs: Paths = (),
+        interpolation: str | None = None,
+        multiplier: float = 1.0,
+    ) -> None:
+        multiplier = finite("multiplier", multiplier)
+        subgrids = read_grids(as_paths("grids", grids), grid_dirs, abs(multiplier))
+        grid = _grid(subgrids, self._roles, interpolation, self._what)
+        self._set(_grid=grid, _multiplier=multiplier)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self._grid!r}, multiplier={self._multiplier!r})"
+
+    def _kinds(self) -> tuple[Kind, Kind]:
+        return geodetic(None, self._sorts[0]), geodetic(None, self._sorts[1])
+
+    def _forward(self) -> list[Step]:
+        return _height_steps(self._grid, self._multiplier)
+
+    def _backward(self) -> list[Step]:
+        return _height_steps(self._grid, -self._multiplier)
+
+
+class Geoid(HeightShift):
+    """(lat, lon, h) to (lat, lon, elevation), by subtracting the geoid in a GTX or GeoTIFF grid.
+
+    `grids`, `grid_dirs` and `interpolation` are those of `GridShift`. A point outside the grid,
+    or beside a node with no data, gives NaN. The inverse gives `h` back.
+    """
+
+    _roles: ClassVar = {Role.GEOID, Role.VERTICAL}
+    _what = Role.GEOID
+    _sorts = ("h", "elevation")
+
+    def __init__(
+        self, grids: Paths, *, grid_dirs: Paths = (), interpolation: str | None = None
+    ) -> None:
+        super().__init__(grids, grid_dirs=grid_dirs, interpolation=interpolation, multiplier=-1)
+
+    def __repr__(self) -> str:
+        return f"Geoid({self._grid!r})"
+
+
+class VerticalShift(HeightShift):
+    """(lat, lon, elevation) to another vertical datum, by adding a GTX or GeoTIFF grid's offset.
+
+    The offset in metres is the grid's value times `multiplier`, since a GTX file states neither
+    unit nor sign. The rest is as for `Geoid`.
+    """
+
+    _roles: ClassVar = {Role.ELEVATION, Role.VERTICAL}
+    _what = Role.ELEVATION
+    _sorts = ("elevation", "elevation")

@@ -1,0 +1,1 @@
+"""Grid files, and interpolation in them."""

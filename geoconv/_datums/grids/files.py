@@ -1,0 +1,88 @@
+"""Finding grid files on this computer. Nothing is ever downloaded."""
+
+import importlib.util
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from geoconv._datums.grids.binary import read_gtx, read_nadcon, read_ntv2
+from geoconv._datums.grids.geotiff import read_geotiff
+from geoconv._datums.grids.grid import BadGridError, Subgrid
+
+Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+_TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+
+
+def as_paths(name: str, value: Paths) -> list[Path]:
+    given = [value] if isinstance(value, str | os.PathLike) else value
+    try:
+        return [Path(each).expanduser() for each in given]
+    except TypeError:
+        raise TypeError(f"{name} must be a path or a list of paths, not {value!r}") from None
+
+
+def _proj_folders() -> list[Path]:
+    """Where PROJ keeps grids: the user's folder, those in its settings, and its installations."""
+    settings = os.environ
+    home = {"win32": "~/AppData/Local", "darwin": "~/Library/Application Support"}
+    variable = "LOCALAPPDATA" if sys.platform == "win32" else "XDG_DATA_HOME"
+    user = settings.get(variable) or home.get(sys.platform, "~/.local/share")
+    folders = [settings.get("PROJ_USER_WRITABLE_DIRECTORY") or f"{user}/proj"]
+    for name in ("PROJ_DATA", "PROJ_LIB"):
+        folders += settings.get(name, "").split(os.pathsep)
+    if pyproj := sys.modules.get("pyproj"):
+        folders += pyproj.datadir.get_data_dir().split(os.pathsep)
+    elif "pyproj" not in sys.modules and (spec := importlib.util.find_spec("pyproj")):
+        folders += [f"{each}/proj_dir/share/proj" for each in spec.submodule_search_locations or ()]
+    folders += [f"{prefix}/share/proj" for prefix in (sys.prefix, "/usr/local", "/usr")]
+    return [Path(os.path.expanduser(each)) for each in folders if each]  # noqa: PTH111  (never raises)
+
+
+def find_grid(names: Sequence[Path], grid_dirs: Paths) -> Path:
+    """The first file that has one of `names`: in `grid_dirs`, here, or in PROJ's folders."""
+    folders = list(dict.fromkeys([*as_paths("grid_dirs", grid_dirs), Path.cwd(), *_proj_folders()]))
+    for folder in folders:
+        for name in names:
+            if (folder / name).is_file():
+                return folder / name
+    wanted = " or ".join(map(str, names))
+    where = "" if names[0].is_absolute() else f" in {', '.join(map(str, folders))}"
+    raise FileNotFoundError(
+        f"the grid {wanted} was not found{where}. Nothing is downloaded: "
+        "get the file from its publisher, and give its path or its folder"
+    )
+
+
+def _read(path: Path, metres_per_unit: float) -> list[Subgrid]:
+    with path.open("rb") as file:
+        start = file.read(8)
+    if start[:4] in _TIFF:
+        return read_geotiff(path)
+    if start == b"NUM_OREC":
+        return read_ntv2(path)
+    if path.suffix.lower() in (".las", ".los") and start[:4] != b"LASF":
+        return read_nadcon(path)
+    if path.suffix.lower() == ".gtx":
+        return read_gtx(path, metres_per_unit)
+    raise BadGridError("it is not in a known format: NTv2, NADCON (.las and .los), GTX or GeoTIFF")
+
+
+def read_grids(
+    names: Sequence[Path], grid_dirs: Paths, metres_per_unit: float = 1.0
+) -> list[Subgrid]:
+    """The subgrids of the files, in order of preference."""
+    if not names:
+        raise ValueError("grids must name at least one file")
+    folders = as_paths("grid_dirs", grid_dirs)
+    subgrids = []
+    for path in [find_grid([name], folders) for name in names]:
+        try:
+            with np.errstate(all="ignore"):  # a damaged value is no data
+                subgrids += _read(path, metres_per_unit)
+        except BadGridError as error:
+            raise BadGridError(f"cannot use the grid {path}: {error}") from error.__cause__
+    return subgrids

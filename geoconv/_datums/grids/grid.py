@@ -1,0 +1,155 @@
+"""Grids in memory, in one layout whatever the file's was."""
+
+import dataclasses
+import enum
+import functools
+import hashlib
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+SPANS = {"bilinear": 1, "biquadratic": 2}
+"""The cells along each side of an interpolation's window."""
+
+
+class Role(enum.StrEnum):
+    """What a grid's values are."""
+
+    HORIZONTAL = "horizontal offsets"
+    H = "offsets of the ellipsoidal height"
+    GEOID = "geoid heights"
+    ELEVATION = "offsets between vertical datums"
+    VERTICAL = "vertical offsets"  # the file does not say which
+
+
+class BadGridError(ValueError):
+    """A grid file is truncated or inconsistent, or uses what is not modelled."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Lattice:
+    """Where the nodes are, in degrees north and east."""
+
+    south: float
+    west: float
+    dlat: float
+    dlon: float
+    rows: int
+    columns: int
+
+    def __post_init__(self) -> None:
+        if self.rows < 2 or self.columns < 2:
+            raise BadGridError(f"it has {self.rows} by {self.columns} nodes, and needs 2 by 2")
+        if not (1e-9 <= self.dlat <= 180 and 1e-9 <= self.dlon <= 360):
+            raise BadGridError(f"its nodes are {self.dlat} by {self.dlon} degrees apart")
+        spare = 90 + 2 * self.dlat  # a global grid may have a border
+        on_earth = -spare <= self.south and self.north <= spare and abs(self.west) <= 361
+        if not (on_earth and self.east - self.west <= 360 + 4 * self.dlon):
+            raise BadGridError(
+                f"it spans latitudes {self.south} to {self.north} "
+                f"and longitudes {self.west} to {self.east}"
+            )
+
+    @property
+    def north(self) -> float:
+        return self.south + (self.rows - 1) * self.dlat
+
+    @property
+    def east(self) -> float:
+        return self.west + (self.columns - 1) * self.dlon
+
+    @property
+    def slack(self) -> float:
+        """How far outside a point may lie, so that a rounded edge still counts. As in PROJ."""
+        return 1e-5 * (self.dlat + self.dlon)
+
+    def contains(self, other: "Lattice") -> bool:
+        pairs = (self.south, other.south), (other.north, self.north)
+        pairs_east = (self.west, other.west), (other.east, self.east)
+        return all(low <= high + self.slack for low, high in (*pairs, *pairs_east))
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Subgrid:
+    """`values[row, column, band]` runs north and east, with NaN for no data.
+
+    Horizontal offsets are arcseconds north and east. All others are metres.
+    """
+
+    file: Path
+    role: Role
+    lattice: Lattice
+    values: NDArray[Any]
+    interpolation: str = "bilinear"
+
+
+class Grid:
+    """Subgrids in order of preference. Two grids are equal if their contents are."""
+
+    def __init__(self, subgrids: Sequence[Subgrid], interpolation: str | None = None) -> None:
+        self.files = tuple(dict.fromkeys(each.file.name for each in subgrids))
+        subgrids = [_closed(each) for each in subgrids]
+        methods = {
+            (interpolation or each.interpolation) if min(each.values.shape[:2]) > 2 else "bilinear"
+            for each in subgrids
+        }
+        if len(methods) > 1:
+            raise ValueError(f"the subgrids of {self!r} differ in their interpolation: choose one")
+        self.interpolation = methods.pop()
+        self.lattices = tuple(each.lattice for each in subgrids)
+        self.bands = subgrids[0].values.shape[2]
+        self.unit = 1 / 3600 if subgrids[0].role is Role.HORIZONTAL else 1.0
+        self.values = np.concatenate([each.values.ravel() for each in subgrids], dtype=np.float32)
+        self.values[~np.isfinite(self.values)] = np.nan
+        self.values.flags.writeable = False
+        digest = hashlib.sha256(repr((self.lattices, self.interpolation, self.unit)).encode())
+        digest.update(self.values.data)
+        self.digest = digest.digest()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Grid) and self.digest == other.digest
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def __repr__(self) -> str:
+        return repr(self.files[0] if len(self.files) == 1 else list(self.files))
+
+    @functools.cached_property
+    def reach(self) -> float:
+        """A bound in degrees on how far the grid moves a point."""
+        if self.bands == 1:
+            return 0.0
+        largest = max(
+            np.fmax.reduce(self.values, initial=0), -np.fmin.reduce(self.values, initial=0)
+        )
+        return 2 * float(largest) * self.unit
+
+
+def _closed(subgrid: Subgrid) -> Subgrid:
+    """Repeat the first column of a grid that goes round the Earth, so that no cell is missing."""
+    lattice, values = subgrid.lattice, subgrid.values
+    if not math.isclose(lattice.columns * lattice.dlon, 360, abs_tol=1e-3 * lattice.dlon):
+        return subgrid
+    return dataclasses.replace(
+        subgrid,
+        lattice=dataclasses.replace(lattice, columns=lattice.columns + 1),
+        values=np.concatenate([values, values[:, :1]], axis=1),
+    )
+
+
+def children_first(subgrids: Sequence[Subgrid], parents: Sequence[int | None]) -> list[Subgrid]:
+    """The subgrids from the most deeply nested, and otherwise in the file's order."""
+
+    def depth(index: int) -> int:
+        for count in range(len(parents)):
+            if (parent := parents[index]) is None:
+                return count
+            index = parent
+        raise BadGridError("its subgrids are each other's parents")
+
+    return [subgrids[i] for i in sorted(range(len(subgrids)), key=depth, reverse=True)]
