@@ -11,6 +11,14 @@ from geoconv._angles import *  # noqa: F403
 from geoconv._crs import *  # noqa: F403
 from geoconv._datums import *  # noqa: F403
 from geoconv._ellipsoid import Ellipsoid
+from geoconv._ellipsoidal import (
+    EcefToEllipsoidal,
+    GeodeticToEllipsoidal,
+    ecef_to_ellipsoidal,
+    ellipsoidal_to_ecef,
+    ellipsoidal_to_geodetic,
+    geodetic_to_ellipsoidal,
+)
 from geoconv._engine import Operation
 from geoconv._geocentric.methods import METHODS
 from geoconv._geocentric.operations import (
@@ -25,13 +33,19 @@ from geoconv._version import __version__
 
 __all__ = [
     "METHODS",
+    "EcefToEllipsoidal",
     "EcefToGeodetic",
     "Ellipsoid",
     "GeodeticToEcef",
+    "GeodeticToEllipsoidal",
     "Operation",
     "__version__",
+    "ecef_to_ellipsoidal",
     "ecef_to_geodetic",
+    "ellipsoidal_to_ecef",
+    "ellipsoidal_to_geodetic",
     "geodetic_to_ecef",
+    "geodetic_to_ellipsoidal",
 ]
 
 _ON_DEMAND = {"convert_file": "geoconv._files", "compare": "geoconv._compare"}

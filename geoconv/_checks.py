@@ -24,6 +24,13 @@ def positive(name: str, value: object) -> float:
     return number
 
 
+def flag(name: str, value: object) -> bool:
+    """`value` as a bool. Text such as "false" would otherwise count as true."""
+    if value not in (True, False):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
 def one_of(what: str, value: object, choices: Iterable[str]) -> str:
     """The member of `choices` that `value` spells, in any letter case."""
     spelled = {choice.lower(): choice for choice in choices}

@@ -11,11 +11,20 @@ _OVERLAP_EFFORT = 1000  # past this, NumPy answers "may overlap"
 
 
 def as_real(values: Any) -> NDArray[Any]:
-    """`values` as an array of real numbers, not copied if it is one."""
+    """`values` as an array of real numbers, not copied if it is one. Masked entries are NaN."""
+    if type(values) is not np.ndarray and _has_units(values):
+        raise TypeError("values with units are not taken here: pass numbers, in degrees and metres")
     array = np.asarray(values)
     if array.dtype.kind not in "biuf":
         raise TypeError(f"coordinates must be real numbers, not {array.dtype}; use NaN for a gap")
+    if array is not values and isinstance(values, np.ndarray) and hasattr(values, "mask"):
+        return np.where(values.mask, np.nan, array.astype(np.float64))
     return array
+
+
+def _has_units(values: Any) -> bool:
+    """Whether NumPy would strip units from it: astropy's have `unit`, and pint's `magnitude`."""
+    return getattr(values, "unit", None) is not None or hasattr(type(values), "magnitude")
 
 
 def is_columns(points: Any) -> bool:

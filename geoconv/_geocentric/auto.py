@@ -6,11 +6,10 @@ ends it (Fukushima 1999, J. Geodesy 73:603, appendix B). As u is small, its root
 polynomials. The height is r - a plus small terms, so it suffers no cancellation.
 """
 
-from collections.abc import Mapping
-
 from geoconv._coordinates import all_finite
 from geoconv._engine import Step, exact, inlined, stage, step, where
 from geoconv._geocentric import karney
+from geoconv._geocentric.shared import Shape
 from geoconv._vecmath import NAN, atan2_degrees, fma, polynomial, select, sqrt
 
 # Within these limits every argument of `_inverse_root` is below 0.016.
@@ -70,7 +69,7 @@ def angles(x: float, y: float, p: float, S: float, h: float) -> tuple[float, flo
     return atan2_degrees(S, p), select(h == h, atan2_degrees(y, x), NAN)
 
 
-def steps(shape: Mapping[str, float]) -> list[Step]:
+def steps(shape: Shape, n: int = 0) -> list[Step]:
     if shape["e2"] > LARGEST_E2:
         return karney.steps(shape)
     short = [step(formula, shape) for formula in (start, solve, angles)]

@@ -6,11 +6,9 @@ power of two near the largest of them, which nothing finite can overflow or unde
 the papers is then `c` in that unit.
 """
 
-from collections.abc import Mapping
-
 from geoconv._coordinates import all_finite
 from geoconv._engine import Step, stage, step, where
-from geoconv._geocentric.shared import unit
+from geoconv._geocentric.shared import Shape, unit
 from geoconv._vecmath import (
     atan2,
     atan2_degrees,
@@ -87,7 +85,7 @@ def finish(
     return or_nan(all_finite(x, y, z) & is_finite(h), copysign(atan2_degrees(S, C), z), lon, h)
 
 
-def steps(shape: Mapping[str, float]) -> list[Step]:
+def steps(shape: Shape, n: int = 0) -> list[Step]:
     return [
         step(rescale, shape),
         step(cubic, shape),

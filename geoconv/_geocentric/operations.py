@@ -47,7 +47,7 @@ class EcefToGeodetic(Operation):
         iterations: int | None = None,
     ) -> None:
         ellipsoid = as_ellipsoid(ellipsoid)
-        method, iterations = check_method(method, iterations)
+        method, iterations = check_method(method, iterations, ellipsoid)
         self._set(ellipsoid=ellipsoid, method=method, iterations=iterations)
 
     @functools.cached_property
