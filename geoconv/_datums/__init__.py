@@ -1,7 +1,20 @@
 """Datum transformations and geoids. See docs/datums.md."""
 
+from geoconv._datums.fitting import Fit, fit_helmert, fit_regression
 from geoconv._datums.grid_shift import Geoid, GridShift, VerticalShift
 from geoconv._datums.helmert import Helmert, MolodenskyBadekas
 from geoconv._datums.molodensky import Molodensky
+from geoconv._datums.regression import MultipleRegression
 
-__all__ = ["Geoid", "GridShift", "Helmert", "Molodensky", "MolodenskyBadekas", "VerticalShift"]
+__all__ = [
+    "Fit",
+    "Geoid",
+    "GridShift",
+    "Helmert",
+    "Molodensky",
+    "MolodenskyBadekas",
+    "MultipleRegression",
+    "VerticalShift",
+    "fit_helmert",
+    "fit_regression",
+]

@@ -12,15 +12,23 @@ from geoconv._datums.grids.interpolation import interpolate, require_inside
 from geoconv._engine import Kind, Operation, Step, step
 
 
+Sort = Literal["h", "elevation"]
+
+
+class WrongGridError(ValueError):
+    """A sound grid holds something else than the operation needs."""
+
+
 def _grid(subgrids: list[Subgrid], roles: set[Role], interpolation: str | None, what: str) -> Grid:
     """The grid made of those `subgrids` that have one of `roles`, as each file must."""
     chosen = [each for each in subgrids if each.role in roles]
+    files = {each.file for each in chosen}
     for each in subgrids:
-        if all(other.file != each.file for other in chosen):
-            raise ValueError(f"{each.file} holds {each.role}, not {what}")
-    return Grid(
-        chosen, None if interpolation is None else one_of("interpolation", interpolation, SPANS)
-    )
+        if each.file not in files:
+            raise WrongGridError(f"{each.file} holds {each.role}, not {what}")
+    if interpolation is not None:
+        interpolation = one_of("interpolation", interpolation, SPANS)
+    return Grid(chosen, interpolation)
 
 
 class GridShift(Operation):
@@ -50,8 +58,8 @@ class GridShift(Operation):
         subgrids = read_grids(as_paths("grids", grids), grid_dirs)
         grid = _grid(subgrids, {Role.HORIZONTAL}, interpolation, Role.HORIZONTAL)
         heights = None
-        if not horizontal_only and any(each.role is Role.H for each in subgrids):
-            heights = _grid(subgrids, {Role.H}, interpolation, "h offsets: set horizontal_only")
+        if not horizontal_only and any(each.role is not Role.HORIZONTAL for each in subgrids):
+            heights = _grid(subgrids, {Role.H}, interpolation, f"{Role.H}: set horizontal_only")
         self._set(_grid=grid, _heights=heights, _keeps=frozenset([] if heights else ["height"]))
 
     def __repr__(self) -> str:
@@ -77,15 +85,15 @@ def _height_steps(grid: Grid, factor: float) -> list[Step]:
 
 
 class HeightShift(Operation):
-    """Add `multiplier` times a grid's value to a height of any sort."""
+    """Add `multiplier` times a grid's value to the height, whose sorts follow from the grid."""
 
     _keeps = frozenset({"ellipsoid"})
     _roles: ClassVar[set[Role]] = set(Role) - {Role.HORIZONTAL}
     _what: ClassVar[str] = Role.VERTICAL
-    _sorts: ClassVar[tuple[Literal["h", "elevation"] | None, ...]] = (None, None)
 
     _grid: Grid
     _multiplier: float
+    _sorts: tuple[Sort, Sort]
 
     def __init__(
         self,
@@ -98,7 +106,18 @@ class HeightShift(Operation):
         multiplier = finite("multiplier", multiplier)
         subgrids = read_grids(as_paths("grids", grids), grid_dirs, abs(multiplier))
         grid = _grid(subgrids, self._roles, interpolation, self._what)
-        self._set(_grid=grid, _multiplier=multiplier)
+        sorts = self._sorts_for({each.role for each in subgrids} & self._roles, multiplier)
+        self._set(_grid=grid, _multiplier=multiplier, _sorts=sorts)
+
+    def _sorts_for(self, roles: set[Role], multiplier: float) -> tuple[Sort, Sort]:
+        if len(roles - {Role.VERTICAL}) > 1:
+            raise ValueError(f"the grids mix {' and '.join(sorted(roles))}")
+        if Role.H in roles:
+            return "h", "h"
+        unlabelled_geoid = roles == {Role.VERTICAL} and abs(multiplier) == 1
+        if Role.GEOID in self._roles and (Role.GEOID in roles or unlabelled_geoid):
+            return ("h", "elevation") if multiplier < 0 else ("elevation", "h")
+        return "elevation", "elevation"
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self._grid!r}, multiplier={self._multiplier!r})"
@@ -122,7 +141,6 @@ class Geoid(HeightShift):
 
     _roles: ClassVar = {Role.GEOID, Role.VERTICAL}
     _what = Role.GEOID
-    _sorts = ("h", "elevation")
 
     def __init__(
         self, grids: Paths, *, grid_dirs: Paths = (), interpolation: str | None = None
@@ -142,4 +160,3 @@ class VerticalShift(HeightShift):
 
     _roles: ClassVar = {Role.ELEVATION, Role.VERTICAL}
     _what = Role.ELEVATION
-    _sorts = ("elevation", "elevation")
