@@ -24,12 +24,6 @@ def vector(name: str, value: Any) -> Vector:
     return x, y, z
 
 
-def flag(name: str, value: object) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False, not {value!r}")
-    return bool(value)
-
-
 class Area(NamedTuple):
     """A box in degrees. It crosses the antimeridian if `west` is greater than `east`."""
 

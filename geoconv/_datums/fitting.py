@@ -8,8 +8,8 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoconv._checks import finite
-from geoconv._datums.arguments import Area, as_area, flag
+from geoconv._checks import finite, flag
+from geoconv._datums.arguments import Area, as_area
 from geoconv._datums.helmert import ARCSEC, Helmert, MolodenskyBadekas
 from geoconv._datums.regression import MAX_POWER, MultipleRegression
 from geoconv._ellipsoid import Ellipsoid

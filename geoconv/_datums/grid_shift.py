@@ -2,15 +2,13 @@
 
 from typing import ClassVar, Literal
 
-from geoconv._checks import finite, one_of
+from geoconv._checks import finite, flag, one_of
 from geoconv._coordinates import geodetic
 from geoconv._datums import offsets
-from geoconv._datums.arguments import flag
 from geoconv._datums.grids.files import Paths, as_paths, read_grids
 from geoconv._datums.grids.grid import SPANS, Grid, Role, Subgrid
 from geoconv._datums.grids.interpolation import interpolate, require_inside
 from geoconv._engine import Kind, Operation, Step, step
-
 
 Sort = Literal["h", "elevation"]
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoconv._checks import finite, one_of
+from geoconv._checks import finite, flag, one_of
 from geoconv._coordinates import ECEF
 from geoconv._datums import similarity
-from geoconv._datums.arguments import ZERO, Vector, flag, vector
+from geoconv._datums.arguments import ZERO, Vector, vector
 from geoconv._engine import Kind, Operation, Step, step
 
 CONVENTIONS = ("position_vector", "coordinate_frame")

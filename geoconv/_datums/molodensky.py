@@ -4,9 +4,10 @@ import math
 
 from numpy.typing import ArrayLike
 
+from geoconv._checks import flag
 from geoconv._coordinates import geodetic
 from geoconv._datums import offsets
-from geoconv._datums.arguments import Vector, flag, vector
+from geoconv._datums.arguments import Vector, vector
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid, symbols
 from geoconv._engine import Kind, Operation, Step, stage, step
 from geoconv._vecmath import NAN, is_finite, select, sincos_degrees, sqrt
