@@ -1,0 +1,193 @@
+"""PROJ strings as moves. Between PROJ's steps, longitude is first and angles are radians."""
+
+import dataclasses
+import itertools
+import math
+from collections.abc import Callable
+
+from geoconv._checks import one_of
+from geoconv._crs import proj_datums
+from geoconv._crs.moves import Axes, Meridian, Move, Stack, reverse
+from geoconv._crs.proj_datums import Finder
+from geoconv._crs.proj_projections import PROJECTIONS
+from geoconv._crs.proj_text import (
+    METRES,
+    RADIANS,
+    NotModelledError,
+    Parameters,
+    refuse,
+    split_steps,
+    to_number,
+)
+from geoconv._crs.route import Route
+from geoconv._datums.grids.files import Paths, as_paths, find_grid
+from geoconv._engine import Operation
+from geoconv._geocentric.operations import GeodeticToEcef
+
+_TO_RADIANS = Axes(factors=(math.pi / 180, math.pi / 180, 1))
+_LON_FIRST = Axes((1, 0, 2)).then(_TO_RADIANS)
+
+
+@dataclasses.dataclass(frozen=True)
+class Stretch:
+    """The moves of one step or of several."""
+
+    moves: list[Move]
+    radians: tuple[bool, bool] | None = None
+    """Whether it takes and gives radians. None leaves that to its neighbours."""
+
+    @property
+    def inverse(self) -> "Stretch":
+        return Stretch(reverse(self.moves), self.radians and (self.radians[1], self.radians[0]))
+
+
+def _around(*operations: Operation, then: Axes | None = None) -> Stretch:
+    """`operations` with PROJ's columns on both sides."""
+    ends = bool(operations[0]._kinds()[0].angles), bool(operations[-1]._kinds()[1].angles)
+    before, after = (_LON_FIRST if angular else Axes() for angular in ends)
+    return Stretch([before.inverse, *operations, after, then or Axes()], ends)
+
+
+def _compass(letters: str) -> Axes:
+    """From +axis=wsu or the like."""
+    places = ["enuwsd".find(letter) for letter in letters]
+    if -1 in places or sorted(place % 3 for place in places) != [0, 1, 2]:
+        raise ValueError(f"+axis needs one letter each of e or w, n or s, and u or d: {letters!r}")
+    return Axes(tuple(place % 3 for place in places), tuple(1 - place // 3 * 2 for place in places))
+
+
+def _from_geodetic(p: Parameters, *operations: Operation, cartesian: bool = False) -> Stretch:
+    """With +pm, +units and +axis. As in PROJ, the height follows +units unless +vunits is given."""
+    across = p.metres("units", "to_meter", 1)
+    up = across if cartesian else p.metres("vunits", "vto_meter", across)
+    across = across if operations else 1
+    axes = Axes(factors=(1 / across, 1 / across, 1 / up)).then(_compass(p.text("axis", "enu")))
+    return _around(Meridian(0.0 - p.meridian()), *operations, then=axes)
+
+
+def _axisswap(p: Parameters) -> Stretch:
+    if "axis" in p:
+        return Stretch([_compass(p.text("axis"))])
+    given = [to_number("+order", each) for each in p.text("order").split(",")]
+    order = given + [1, 2, 3, 4][len(given) :]
+    if sorted(map(abs, order)) != [1, 2, 3, 4]:
+        raise ValueError(f"+order must name each axis once, not {p.text('order')!r}")
+    if order.pop() != 4:
+        refuse(["order"], p.words, "+proj=axisswap, where time stays fourth")
+    signs = tuple(math.copysign(1, each) for each in order)
+    return Stretch([Axes(tuple(int(abs(each)) - 1 for each in order), signs)])
+
+
+def _unitconvert(p: Parameters) -> Stretch:
+    sizes = METRES | RADIANS
+
+    def size(unit: str) -> float:
+        if unit[:1].isalpha():
+            return sizes[one_of("unit", unit, sizes)]
+        if (number := to_number("a unit", unit)) <= 0:
+            raise ValueError(f"a unit must be positive, not {unit}")
+        return number
+
+    units = [p.text(key, "m").lower() for key in ("xy_in", "xy_out", "z_in", "z_out")]
+    pairs = units[:2], units[2:]
+    for pair in pairs:
+        if RADIANS.keys() & pair and METRES.keys() & pair:
+            raise ValueError(f"+proj=unitconvert cannot turn {pair[0]} into {pair[1]}")
+    xy, z = (size(old) / size(new) for old, new in pairs)
+    radians = (units[0] == "rad", units[1] == "rad") if {"rad", "deg"} & {*units[:2]} else None
+    return Stretch([Axes(factors=(xy, xy, z))], radians)
+
+
+def _stack(p: Parameters) -> Stretch:
+    p.flag("v_4")  # no step changes the time
+    return Stretch([Stack(i, p.text("proj") == "push") for i in range(3) if p.flag(f"v_{i + 1}")])
+
+
+def _builders(find: Finder) -> dict[str, Callable[[Parameters], Stretch]]:
+    return {
+        "noop": lambda p: Stretch([]),
+        "axisswap": _axisswap,
+        "unitconvert": _unitconvert,
+        **dict.fromkeys(["push", "pop"], _stack),
+        **dict.fromkeys(["longlat", "latlong", "lonlat", "latlon"], _from_geodetic),
+        "cart": lambda p: _from_geodetic(p, GeodeticToEcef(p.ellipsoid()), cartesian=True),
+        "helmert": lambda p: _around(proj_datums.helmert(p)),
+        "molobadekas": lambda p: _around(proj_datums.molobadekas(p)),
+        "molodensky": lambda p: _around(proj_datums.molodensky(p)),
+        "hgridshift": lambda p: _around(proj_datums.hgridshift(p, find)),
+        "vgridshift": lambda p: _around(proj_datums.vgridshift(p, find)),
+        "gridshift": lambda p: _around(proj_datums.gridshift(p, find)),
+        **dict.fromkeys(PROJECTIONS, lambda p: _from_geodetic(p, PROJECTIONS[p.text("proj")](p))),
+    }
+
+
+def _step(p: Parameters, find: Finder) -> Stretch:
+    refuse(p.words.keys() & {"init"}, p.words, "from_proj")
+    builders = _builders(find)
+    if (name := p.text("proj")) not in builders:
+        raise NotModelledError(f"+proj={name} is not modelled. These are: {', '.join(builders)}")
+    p.ellipsoid()  # PROJ allows one on every step, even where it has no effect
+    for key in ("no_defs", "wktext"):
+        p.flag(key)
+    stretch = builders[name](p)
+    return stretch.inverse if p.flag("inv") else stretch
+
+
+def _check_sequence(moves: list[Move]) -> None:
+    operations = [move for move in moves if isinstance(move, Operation)]
+    for first, second in itertools.pairwise(operations):
+        gives, takes = first._kinds()[1], second._kinds()[0]
+        if gives.lanes != takes.lanes:
+            raise ValueError(
+                f"a step gives {gives.name} coordinates, but the next takes {takes.name}"
+            )
+    for column in range(3):
+        changes = (
+            1 if m.push else -1 for m in moves if isinstance(m, Stack) and m.column == column
+        )
+        depths = list(itertools.accumulate(changes, initial=0))
+        if min(depths) < 0 or depths[-1]:
+            raise ValueError(
+                f"each push of +v_{column + 1} needs a pop after it, and no pop is alone"
+            )
+
+
+def read_pipeline(text: str, find: Finder) -> Stretch:
+    """All the moves of a PROJ string."""
+    shared, *steps = split_steps(text)
+    if shared.get("proj") != "pipeline":
+        if steps:
+            raise ValueError("+step needs +proj=pipeline before it")
+        shared, steps = {}, [shared]
+    elif not steps:
+        raise ValueError("+proj=pipeline needs at least one +step")
+    backwards = Parameters(shared, {}).flag("inv")
+    shared = {key: value for key, value in shared.items() if key not in ("proj", "inv")}
+    stretches, unread = [], set(shared)
+    for own in steps:
+        stretches.append(_step(p := Parameters(own, shared), find))
+        refuse(own.keys() - p.read, own, p.name)
+        unread -= p.read
+    refuse(unread, shared, "any step of the pipeline")
+    moves = [move for each in stretches for move in each.moves]
+    _check_sequence(moves)
+    ends = [each.radians for each in stretches if each.radians]
+    whole = Stretch(moves, (ends[0][0], ends[-1][1]) if ends else None)
+    return whole.inverse if backwards else whole
+
+
+def from_proj(pipeline: str, *, grid_dirs: Paths = ()) -> Operation:
+    """The operation that a PROJ string describes. It needs no pyproj.
+
+    Columns and units are those of `pyproj.Transformer.from_pipeline`: longitude comes first,
+    in degrees, unless the pipeline says otherwise. A time-dependent step takes `epoch=` in the
+    call. Grids are sought in `grid_dirs`, and then in PROJ's folders.
+
+    An operation or a parameter that is not modelled raises `ValueError`, which names it.
+    """
+    if not isinstance(pipeline, str):
+        raise TypeError(f"pipeline must be a PROJ string, not {pipeline!r}")
+    folders = as_paths("grid_dirs", grid_dirs)
+    whole = read_pipeline(pipeline, lambda name: find_grid(as_paths("grids", name), folders))
+    before, after = (_TO_RADIANS if radians else Axes() for radians in whole.radians or (0, 0))
+    return Route([before, *whole.moves, after.inverse], f"from_proj({pipeline!r})")

@@ -1,0 +1,179 @@
+"""A CRS taken apart: its datum, its sort of height, and the moves to its coordinates."""
+
+import dataclasses
+import functools
+import math
+from pathlib import Path
+from typing import Any, Literal, NoReturn
+
+from geoconv._coordinates import geodetic
+from geoconv._crs import database
+from geoconv._crs.moves import Axes, Meridian, Move, reverse
+from geoconv._crs.proj_pipeline import read_pipeline
+from geoconv._crs.proj_text import MERIDIANS, NotModelledError, recognise, to_degrees
+from geoconv._crs.route import Route, end_kind, tail
+from geoconv._datums.arguments import Area
+from geoconv._datums.grids.files import find_grid
+from geoconv._ellipsoid import Ellipsoid
+from geoconv._engine import Kind, Operation
+from geoconv._geocentric.operations import GeodeticToEcef
+
+_DIRECTIONS = {
+    **{"north": (0, 1), "south": (0, -1), "east": (1, 1), "west": (1, -1)},
+    **{"up": (2, 1), "down": (2, -1)},
+    **{"geocentricX": (0, 1), "geocentricY": (1, 1), "geocentricZ": (2, 1)},
+}
+_GEODETIC = ("Geographic 2D CRS", "Geographic 3D CRS", "Geocentric CRS")
+
+
+def _unbound(crs: Any) -> Any:
+    return crs.source_crs if crs.is_bound else crs
+
+
+def _axes(axes: list[Any], angular: bool) -> Axes:
+    """From degrees or metres in our order, to the order, signs and units of `axes`."""
+    order, factors = [0, 1, 2], [1.0, 1.0, 1.0]
+    for i, axis in enumerate(axes, start=2 if len(axes) == 1 else 0):
+        if axis.direction not in _DIRECTIONS:
+            raise NotModelledError(f"an axis that points {axis.direction} is not modelled")
+        order[i], sign = _DIRECTIONS[axis.direction]
+        ours = math.pi / 180 if angular and order[i] < 2 else 1
+        factors[i] = sign * ours / axis.unit_conversion_factor
+    if sorted(order) != [0, 1, 2]:
+        raise NotModelledError("two axes along one direction are not modelled")
+    return Axes().then(Axes(tuple(order), tuple(factors)))
+
+
+def _unprojected(crs: Any) -> dict[str, Any]:
+    """The description of `crs` with its geodetic CRS in place of any projected one."""
+    if crs.is_bound:
+        return {**crs.to_json_dict(), "source_crs": _unprojected(crs.source_crs)}
+    if crs.is_compound:
+        parts = crs.sub_crs_list
+        if not parts[0].is_projected:
+            return dict(crs.to_json_dict())
+        name = f"{parts[0].geodetic_crs.name} + {parts[1].name}"
+        return {"type": "CompoundCRS", "name": name, "components": [_unprojected(p) for p in parts]}
+    return dict((crs.geodetic_crs if crs.is_projected else crs).to_json_dict())
+
+
+class System:
+    """Whatever `pyproj.CRS` takes, if it is geographic, geocentric, projected or compound."""
+
+    def __init__(self, crs: Any) -> None:
+        self.crs = database.as_crs(crs)
+        whole = _unbound(self.crs)
+        self.horizontal, *rest = whole.sub_crs_list if whole.is_compound else [self.crs]
+        self.vertical: Any = _unbound(rest[0]) if rest else None
+        self._flat = _unbound(self.horizontal)
+        self._base = (
+            self._flat.geodetic_crs if self._flat.type_name == "Projected CRS" else self._flat
+        )
+        if self._base.type_name not in _GEODETIC or self._base.is_derived:
+            self._refuse(f"a {self._flat.type_name} is not modelled")
+        if rest and (len(rest) > 1 or not rest[0].is_vertical or rest[0].is_derived):
+            self._refuse("only a horizontal CRS with a plain vertical one is modelled")
+
+    def _refuse(self, why: str) -> NoReturn:
+        raise NotModelledError(f"cannot use {self.label}: {why}") from None
+
+    @property
+    def label(self) -> str:
+        code = self.crs.to_json_dict().get("id")
+        if code:
+            return f"{code['authority']}:{code['code']} ({self.crs.name})"
+        return str(self.crs.srs if self.crs.name == "unknown" else self.crs.name)
+
+    @property
+    def height(self) -> Literal["h", "elevation"] | None:
+        """None for a 2-D CRS."""
+        if self.vertical is not None:
+            return "elevation"
+        return "h" if len(self._flat.axis_info) == 3 else None
+
+    @functools.cached_property
+    def ellipsoid(self) -> Ellipsoid:
+        given = self._base.ellipsoid
+        if given.is_semi_minor_computed:
+            shape = {"inverse_flattening": given.inverse_flattening}
+        else:
+            shape = {"b": given.semi_minor_metre}
+        return recognise(Ellipsoid(None, a=given.semi_major_metre, **shape))
+
+    @property
+    def area(self) -> Area | None:
+        """Where it is used. WKT 1 leaves that out, so then it is that of the matching code."""
+        found = database.area_of_use(self.crs) or database.area_of_use(self._flat)
+        if found is None and (code := self._flat.to_authority()):
+            return database.area_of_use(database.as_crs(code))
+        return found
+
+    @property
+    def _meridian(self) -> float:
+        """As PROJ has it, which can be 0.3 mm from the rounded value in the database."""
+        given = self._base.prime_meridian
+        degrees = math.degrees(given.longitude * given.unit_conversion_factor)
+        named = (to_degrees("+pm", each) for each in MERIDIANS.values())
+        return next((each for each in named if abs(each - degrees) < 1e-8), degrees)
+
+    def datum_crs(self, *, with_height: bool) -> Any:
+        """The CRS without its projection. `with_height` makes a 2-D one 3-D."""
+        crs = database.as_crs(_unprojected(self.crs))
+        return crs.to_3d() if with_height and self.height is None else crs
+
+    @property
+    def to_datum_crs(self) -> list[Move]:
+        """From Greenwich (lat, lon, height) to the authority's axes of `datum_crs`."""
+        return [*self._to_base, self._to_vertical]
+
+    @property
+    def _to_base(self) -> list[Move]:
+        centred = [GeodeticToEcef(self.ellipsoid)] * self._base.is_geocentric
+        axes = _axes(self._base.axis_info, angular=not centred)
+        return [Meridian(0.0 - self._meridian), *centred, axes]
+
+    @property
+    def _to_vertical(self) -> Axes:
+        return _axes(self.vertical.axis_info, angular=False) if self.vertical else Axes()
+
+    @functools.cached_property
+    def from_geodetic(self) -> list[Move]:
+        """From Greenwich (lat, lon, height) to its coordinates, in our order and in degrees."""
+        moves = self._to_base
+        if self._flat is not self._base:
+            try:
+                pipeline = database.conversion_pipeline(self._flat)
+                projection = read_pipeline(pipeline, lambda name: find_grid([Path(name)], ()))
+            except ValueError as error:
+                self._refuse(
+                    f"its method is {self._flat.coordinate_operation.method_name}, and {error}"
+                )
+            moves += projection.moves
+        ordered = Axes(tail(moves).inverse.order)
+        u, v, _ = tail(moves).then(ordered).factors
+        degrees = Axes(factors=(1 / abs(u), 1 / abs(v), 1)) if self._flat.is_geographic else Axes()
+        return [*moves, ordered, degrees, self._to_vertical]
+
+    def kind(self, height: Literal["h", "elevation"] | None) -> Kind:
+        """Its coordinates, with that sort of height."""
+        kind = end_kind(self.from_geodetic)
+        if self._base.is_geocentric:
+            return kind
+        if self._flat is self._base:
+            kind = dataclasses.replace(kind, ellipsoid=self.ellipsoid)
+        return dataclasses.replace(kind, height=height)
+
+
+def to_geodetic(crs: Any) -> Operation:
+    """From the CRS's coordinates to Greenwich (lat, lon, height in metres) on its own ellipsoid.
+
+    The height is "elevation" for a compound CRS, "h" for a 3-D one, and open for a 2-D one.
+    """
+    system = System(crs)
+    ends = system.kind(system.height), geodetic(system.ellipsoid, system.height)
+    return Route(reverse(system.from_geodetic), f"to_geodetic({system.label!r})", ends)
+
+
+def horizontal(crs: Any) -> Any:
+    """The CRS without its vertical part, if it is compound, as a `pyproj.CRS`."""
+    return System(crs).horizontal

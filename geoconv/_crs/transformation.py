@@ -1,0 +1,214 @@
+"""Choosing one transformation between two systems."""
+
+import dataclasses
+import functools
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
+
+from geoconv._coordinates import geodetic
+from geoconv._crs import database
+from geoconv._crs.database import Candidate
+from geoconv._crs.moves import Meridian, Move, reverse
+from geoconv._crs.proj_pipeline import read_pipeline
+from geoconv._crs.proj_text import NotModelledError
+from geoconv._crs.route import Route
+from geoconv._crs.systems import System
+from geoconv._datums.arguments import Area, as_area
+from geoconv._datums.grids.files import Paths, as_paths, find_grid
+from geoconv._engine import Kind
+
+_MOST_LISTED = 20
+_NONE = Candidate("none, as asked")
+
+
+class CrsTransformation(Route):
+    """What `from_crs` returns: an operation that says which datum transformation it uses."""
+
+    _chosen: Candidate
+    _systems: tuple[str, str]
+
+    def __init__(
+        self,
+        moves: Sequence[Move],
+        ends: tuple[Kind, Kind],
+        systems: tuple[str, str],
+        chosen: Candidate,
+    ) -> None:
+        super().__init__(moves, f"<{systems[0]} to {systems[1]}: {chosen}>", ends)
+        self._set(**self._parameters, _chosen=chosen, _systems=systems)
+
+    @property
+    def name(self) -> str:
+        """The database's name for the transformation. `inverse` keeps it."""
+        return self._chosen.name
+
+    @property
+    def code(self) -> str | None:
+        """What `transformation=` takes to choose it again, if it has an EPSG code."""
+        return self._chosen.code
+
+    @property
+    def accuracy(self) -> float | None:
+        """In metres, as the database states it. None if unknown."""
+        return self._chosen.accuracy
+
+    @property
+    def area(self) -> Area | None:
+        """Where it is valid: (west, south, east, north). Points outside are not refused."""
+        return self._chosen.area
+
+    @functools.cached_property
+    def inverse(self) -> "CrsTransformation":
+        back = CrsTransformation(
+            reverse(self._moves), self._ends[::-1], self._systems[::-1], self._chosen
+        )
+        back._set(**{**back._parameters, "_keeps": self._keeps})
+        return back
+
+
+def _codes(transformation: object) -> set[int]:
+    text = str(transformation).upper().replace("EPSG:", "").replace(" ", "")
+    if not re.fullmatch(r"[0-9]+(\+[0-9]+)*", text):
+        raise ValueError(
+            f"transformation must be an EPSG code, such as 1314 or 'EPSG:1314', or 'none', "
+            f"not {transformation!r}"
+        )
+    return {int(code) for code in text.split("+")}
+
+
+@dataclasses.dataclass(frozen=True)
+class _Search:
+    source: System
+    target: System
+    folders: list[Path]
+
+    @property
+    def heights(self) -> list[Literal["h", "elevation"] | None]:
+        """A 2-D CRS has h, which need not be settled when the other is 2-D as well."""
+        pair = [self.source.height, self.target.height]
+        return [each or "h" for each in pair] if any(pair) else pair
+
+    def candidates(self, area: Area | None, superseded: bool = False) -> list[Candidate]:
+        a, b = (s.datum_crs(with_height=any(self.heights)) for s in (self.source, self.target))
+        return database.candidates(a, b, area, superseded=superseded)
+
+    def usual_area(self) -> Area | None:
+        """The smaller of the two areas of use, as in PROJ."""
+        areas = [area for system in (self.source, self.target) if (area := system.area)]
+        return min(areas, key=lambda a: a.width * (a.north - a.south), default=None)
+
+    def moves(self, candidate: Candidate) -> list[Move]:
+        if candidate.pipeline is None:
+            raise NotModelledError("its method is not modelled")
+        pipeline = read_pipeline(candidate.pipeline, self._find)
+        return [*self.source.to_datum_crs, *pipeline.moves, *reverse(self.target.to_datum_crs)]
+
+    def _find(self, name: str) -> Path:
+        return find_grid(database.grid_names(name), self.folders)
+
+    def _obstacle(self, candidate: Candidate) -> str:
+        names = ",".join(re.findall(r"\+grids=(\S+)", candidate.pipeline or ""))
+        missing = []
+        for name in filter(None, names.split(",")):
+            try:
+                self._find(name)
+            except FileNotFoundError:
+                missing.append(name)
+        return f", lacks {' and '.join(missing)}" if missing else ""
+
+    def choices(self, found: list[Candidate]) -> str:
+        """The end of an error message. Those that lack no grid come first."""
+        lines = sorted(((self._obstacle(each), each) for each in found), key=lambda x: bool(x[0]))
+        shown = [f"{each}{obstacle}" for obstacle, each in lines[:_MOST_LISTED]]
+        if len(lines) > _MOST_LISTED:
+            shown.append(f"and {len(lines) - _MOST_LISTED} more, which an area would narrow down")
+        if self.heights[0] == self.heights[1]:
+            shown.append("'none', for no datum shift at all")
+        advice = "\n  ".join(["\nThe choices of transformation are:", *shown]) if shown else ""
+        if self.heights[0] != self.heights[1]:
+            advice += (
+                "\nOne system has h and the other elevation. To carry heights along unchanged, "
+                "give both the same vertical CRS, or neither."
+            )
+        return advice
+
+    def choose(self, transformation: object, area: Area | None) -> tuple[Candidate, list[Move]]:
+        between = f"from {self.source.label} to {self.target.label}"
+        if isinstance(transformation, str) and transformation.lower() == "none":
+            if self.heights[0] != self.heights[1]:
+                raise ValueError(f"the heights {between} need a geoid.{self.choices([])}")
+            return _NONE, [Meridian(0)]
+        if transformation is None:
+            fitting = found = self.candidates(area or self.usual_area())
+            problem = f"no transformation {between} is known{' in that area' if area else ''}"
+        else:
+            codes = _codes(transformation)
+            found = self.candidates(area or self.usual_area(), superseded=True)
+            if not any(codes <= {*each.codes} for each in found):
+                found = self.candidates(Area(-180, -90, 180, 90), superseded=True)
+            fitting = [each for each in found if codes == {*each.codes}] or sorted(
+                (each for each in found if codes <= {*each.codes}),
+                key=lambda each: math.inf if each.accuracy is None else each.accuracy,
+            )
+            problem = f"the transformation {transformation} does not lead {between}"
+        if not fitting:
+            raise ValueError(f"{problem}.{self.choices(found)}")
+        try:
+            return fitting[0], self.moves(fitting[0])
+        except (FileNotFoundError, NotModelledError) as error:
+            which = "best" if transformation is None else "chosen"
+            message = f"the {which} transformation {between} is {fitting[0].name}, but {error}."
+            raise type(error)(message + self.choices(found)) from None
+
+
+def _between(
+    source: Any, target: Any, transformation: object, area: Any, grid_dirs: Paths, whole: bool
+) -> CrsTransformation:
+    search = _Search(System(source), System(target), as_paths("grid_dirs", grid_dirs))
+    a, b, heights = search.source, search.target, search.heights
+    before, after = (reverse(a.from_geodetic), b.from_geodetic) if whole else ([], [])
+    chosen, shift = search.choose(transformation, None if area is None else as_area(area))
+    ends = geodetic(a.ellipsoid, heights[0]), geodetic(b.ellipsoid, heights[1])
+    if whole:
+        ends = a.kind(heights[0]), b.kind(heights[1])
+    return CrsTransformation([*before, *shift, *after], ends, (a.label, b.label), chosen)
+
+
+def from_crs(
+    source: Any,
+    target: Any,
+    *,
+    transformation: int | str | None = None,
+    area: ArrayLike | None = None,
+    grid_dirs: Paths = (),
+) -> CrsTransformation:
+    """The operation between two systems, each given as anything that `pyproj.CRS` takes.
+
+    Columns are (lat, lon, h), (easting, northing, h) or (x, y, z), whatever the authority's
+    order, and angles are degrees. The CRS's prime meridian, signs and linear units are kept.
+    The third column is an elevation for a compound CRS, and h in metres for a 2-D one.
+
+    It uses the one transformation that PROJ's database ranks first for `area`, which is
+    (west, south, east, north) and by default where the systems are used. `transformation` picks
+    another by its EPSG code, or "none" for no datum shift. If there is only a ballpark shift, or
+    the best needs a missing grid or a method that is not modelled, it raises and lists the
+    choices. Grids are sought in `grid_dirs`, and then in PROJ's folders.
+    """
+    return _between(source, target, transformation, area, grid_dirs, whole=True)
+
+
+def datum_shift(
+    source: Any,
+    target: Any,
+    *,
+    transformation: int | str | None = None,
+    area: ArrayLike | None = None,
+    grid_dirs: Paths = (),
+) -> CrsTransformation:
+    """The middle of `from_crs`: between the results of `to_geodetic` for the two systems."""
+    return _between(source, target, transformation, area, grid_dirs, whole=False)
