@@ -44,7 +44,14 @@ def seemkooei(n: int, e2: float) -> float:
         return 0.0
     from_start = 2 * math.pow(EPS / e2, 1 / n) / e2
     from_first_step = math.pow(0.4 * EPS, 1 / (n + 1)) / math.pow(0.2 * e2, n / (n + 1))
-    return min(bowring(n, e2), from_start, from_first_step)
+    v = min(from_start, from_first_step)
+    v /= math.hypot(1, v)  # they shrink more slowly near the evolute
+    return math.pow(v**-5 + bowring(n, e2) ** -5, -1 / 5)  # the lesser, and less where both matter
+
+
+def series(n: int, e2: float) -> float:
+    """Like a fixed-point iteration, but its coefficients grow with the order."""
+    return linear(n, e2) / (1 + n / 120)
 
 
 def fukushima_1999(n: int, e2: float) -> float:

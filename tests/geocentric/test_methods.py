@@ -57,10 +57,16 @@ def test_poles_equator_and_bad_rows(name):
     assert_same_bits(op.ufunc(xyz + bad), result)
 
 
-@pytest.mark.parametrize("f", [0, 1e-7, 1e-5, 1e-4, 1e-3, 1 / 298.257, 0.005, 0.01, 0.03, 0.06, 0.098, 0.13])
+@pytest.mark.parametrize(
+    "f", [0, 1e-7, 1e-5, 1e-4, 1e-3, 1 / 298.257, 0.005, 0.01, 0.03, 0.06, 0.098, 0.13]
+)
 @pytest.mark.parametrize("name", EXACT)
 def test_right_or_nan_on_any_ellipsoid_and_right_from_the_surface_outward(name, f):
     ellipsoid = gc.Ellipsoid(a=6378137, f=f)
+    if name == "series" and f > 0.1:  # it would need more than its highest order
+        with pytest.raises(ValueError, match="does not reach round-off"):
+            gc.EcefToGeodetic(ellipsoid, method=name)
+        return
     surface = ellipsoid.b - 10e3
     radii = np.r_[0, np.geomspace(1e-3, 1e4, 30), np.geomspace(1e4, 1e8, 130), surface, 1e15, 1e30]
     xyz = shells(radii)
@@ -73,6 +79,18 @@ def test_right_or_nan_on_any_ellipsoid_and_right_from_the_surface_outward(name, 
         bound = tolerance(xyz, ellipsoid)[given]
         assert (position_error(xyz, llh, ellipsoid)[given] <= bound).all(), count
         assert (abs(llh[:, 2] - nearest)[given] <= bound).all()
+
+
+@pytest.mark.parametrize("name", COUNTED)
+def test_the_error_models_hold_at_the_edge_of_each_domain(name):
+    method = gc.METHODS[name]
+    for f in np.geomspace(1e-10, 0.1, 60):
+        ellipsoid = gc.Ellipsoid(a=6378137, f=f)
+        for more in (0, 1, 2, 5, 30):
+            count = min(method._default_count(ellipsoid) + more, method._most)
+            xyz = shells(method._inner_radius(ellipsoid, count) * np.array([1.000001, 1.1, 2, 99]))
+            found = errors(xyz, ellipsoid, method=name, iterations=count)
+            assert (found <= tolerance(xyz, ellipsoid)).all(), (f, count)
 
 
 @pytest.mark.parametrize("f", [0.2, 0.25, 0.3, 0.6, 0.99])
