@@ -13,7 +13,7 @@ from geoconv._engine.primitives import (
     select,
     to_bits,
 )
-from geoconv._vecmath.arithmetic import ROUNDER, maximum
+from geoconv._vecmath.arithmetic import ROUNDER, maximum, two_product
 from geoconv._vecmath.coefficients import ATAN, COS, COS_DEGREES, SIN, SIN_DEGREES
 
 # pi/2 in three parts.
@@ -51,8 +51,9 @@ def sincos(x: float) -> tuple[float, float]:
     rounded = fma(x, 2 / math.pi, ROUNDER)
     quarters = rounded - ROUNDER
     rest = fma(-quarters, _QUARTER[0], x)
-    x = fma(-quarters, _QUARTER[1], rest)
-    low = fma(-quarters, _QUARTER[2], fma(-quarters, _QUARTER[1], rest - x))
+    middle, lost = two_product(quarters, _QUARTER[1])
+    x = rest - middle
+    low = ((rest - x) - middle) - fma(quarters, _QUARTER[2], lost)
     square = x * x
     sin = x + fma(x * square, polynomial(square, SIN), low)
     cos = 1 + fma(square, polynomial(square, COS), -x * low)

@@ -39,8 +39,9 @@ def _split(x: float) -> tuple[float, float]:
 def _exp_parts(x: float) -> tuple[float, float]:
     """The whole n and the small e for which exp(x) = 2^n*(1 + e)."""
     n = fma(x, 1 / _LN2, ROUNDER) - ROUNDER
-    r = fma(-n, _LN2, x)
-    low = -n * _LN2_LOW
+    rest = fma(-n, _LN2, x)
+    r = fma(-n, _LN2_LOW, rest)
+    low = fma(-n, _LN2_LOW, rest - r)
     return n, r + fma(r * r, polynomial(r, EXP), fma(low, r, low))
 
 
