@@ -9,8 +9,6 @@ from typing import Any
 import numba
 from numba.core.registry import cpu_target
 
-from geoconv._engine import primitives
-
 _PLAIN = (bool, int, float, str, bytes, type(None))
 
 
@@ -30,7 +28,8 @@ def _describe(value: Any, seen: set[int]) -> Iterator[str]:
         if value.__module__.partition(".")[0] not in ("numba", "llvmlite", "numpy"):
             named = [value.__globals__.get(name) for name in _names(value.__code__)]
             enclosed = [cell.cell_contents for cell in value.__closure__ or ()]
-            yield from _describe((value.__code__, value.__defaults__, *named, *enclosed), seen)
+            own = (value.__code__, value.__defaults__, vars(value).get("compiled_by"))
+            yield from _describe((*own, *named, *enclosed), seen)
 
 
 def _names(code: CodeType) -> Iterator[str]:
@@ -56,14 +55,6 @@ def target() -> tuple[str, str, str]:
     return triple, cpu, features
 
 
-@functools.cache
-def _toolchain() -> str:
-    own = [
-        f for f in vars(primitives).values() if getattr(f, "__module__", "") == primitives.__name__
-    ]
-    return fingerprint(numba.__version__, target(), tuple(own))
-
-
 def compile_cached(
     compiler: Callable[..., Any], function: Any, signature: Any, *depends_on: Any, **options: Any
 ) -> Any:
@@ -72,7 +63,7 @@ def compile_cached(
     A name only ever has one signature and one CPU. Numba's cache index has no lock, so this is
     what lets processes fill the cache together.
     """
-    digest = fingerprint(_toolchain(), function, str(signature), depends_on)
+    digest = fingerprint(numba.__version__, target(), function, str(signature), depends_on)
     named = FunctionType(function.__code__, function.__globals__)
     named.__qualname__ = f"{function.__name__}_{digest}"
     try:

@@ -26,17 +26,20 @@ Table32 = NewType("Table32", NDArray[np.float32])
 DOUBLE, INT64 = ir.DoubleType(), ir.IntType(64)
 
 
+def _inline(function: F, fastmath: tuple[str, ...]) -> F:
+    register_jitable(forceinline=True, error_model="numpy", fastmath=set(fastmath))(function)
+    vars(function)["compiled_by"] = (_inline, fastmath)  # for the cache's fingerprint
+    return function
+
+
 def inlined(function: F) -> F:
     """Let formulas call `function`. A product and a sum may fuse into one rounding."""
-    # Never full fastmath: it deletes NaN tests.
-    register_jitable(forceinline=True, error_model="numpy", fastmath={"contract"})(function)
-    return function
+    return _inline(function, ("contract",))  # never full fastmath: it deletes NaN tests
 
 
 def exact(function: F) -> F:
     """Like `inlined`, but each operation rounds as written, as compensated sums need."""
-    register_jitable(forceinline=True, error_model="numpy", fastmath=False)(function)
-    return function
+    return _inline(function, ())
 
 
 def _instruction(typer: Callable[..., Any], emit: Callable[..., Any]) -> Callable[[F], F]:
@@ -45,6 +48,7 @@ def _instruction(typer: Callable[..., Any], emit: Callable[..., Any]) -> Callabl
     def register(function: F) -> F:
         type_callable(function)(lambda context: typer)
         lower_builtin(function, types.VarArg(types.Any))(emit)
+        vars(function)["compiled_by"] = (typer, emit)
         return function
 
     return register
