@@ -1,0 +1,284 @@
+"""Plain functions for the local frames."""
+
+from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from geoconv._ellipsoid import Ellipsoid
+from geoconv._engine import Operation, Out, conversion
+from geoconv._local.operations import (
+    EcefToEnu,
+    EcefToEnuVelocity,
+    EnuToAer,
+    EnuToNed,
+    GeodeticToEnu,
+)
+from geoconv._local.origin import Origin, plain
+
+
+def _both_ways(build: Callable[[Any, Origin | None], Operation]) -> list[Callable[..., Any]]:
+    return [plain(build), plain(lambda ellipsoid, origin: build(ellipsoid, origin).inverse)]
+
+
+_geodetic_enu, _enu_geodetic = _both_ways(lambda e, o: GeodeticToEnu(e, origin=o))
+_geodetic_ned, _ned_geodetic = _both_ways(lambda e, o: GeodeticToEnu(e, origin=o) >> EnuToNed())
+_geodetic_aer, _aer_geodetic = _both_ways(lambda e, o: GeodeticToEnu(e, origin=o) >> EnuToAer())
+_ecef_enu, _enu_ecef = _both_ways(lambda e, o: EcefToEnu(e, origin=o))
+_ecef_ned, _ned_ecef = _both_ways(lambda e, o: EcefToEnu(e, origin=o) >> EnuToNed())
+_ecef_aer, _aer_ecef = _both_ways(lambda e, o: EcefToEnu(e, origin=o) >> EnuToAer())
+_ecef_enu_velocity, _enu_ecef_velocity = _both_ways(lambda _, o: EcefToEnuVelocity(origin=o))
+
+
+@conversion
+def geodetic_to_enu(
+    points: Any,
+    lon: Any = None,
+    h: Any = None,
+    /,
+    *,
+    origin: ArrayLike,
+    ellipsoid: Ellipsoid | str = "WGS84",
+    degrees: bool = True,
+    out: Out = None,
+    threads: int | None = None,
+) -> Any:
+    """Convert (lat, lon, h) in degrees and metres to (east, north, up) in metres.
+
+    Takes an array of shape (..., 3) or three columns, and returns the same form. `origin` is
+    (lat, lon, h) in the call's units, one for all points or one for each. Up is along the
+    ellipsoid's normal there. A row with NaN, infinity or |lat| > 90 gives NaN. Near the ground
+    the error is under 5 nm within 1000 km. The inverse is `enu_to_geodetic`.
+    """
+    return _geodetic_enu((points, lon, h), origin, ellipsoid, degrees, out, threads)
+
+
+@conversion
+def enu_to_geodetic(
+    points: Any,
+    north: Any = None,
+    up: Any = None,
+    /,
+    *,
+    origin: ArrayLike,
+    ellipsoid: Ellipsoid | str = "WGS84",
+    degrees: bool = True,
+    out: Out = None,
+    threads: int | None = None,
+) -> Any:
+    """Convert (east, north, up) to (lat, lon, h). See `geodetic_to_enu`."""
+    return _enu_geodetic((points, north, up), origin, ellipsoid, degrees, out, threads)
+
+
+@conversion
+def geodetic_to_ned(
+    points: Any,
+    lon: Any = None,
+    h: Any = None,
+    /,
+    *,
+    origin: ArrayLike,
+    ellipsoid: Ellipsoid | str = "WGS84",
+    degrees: bool = True,
+    out: Out = None,
+    threads: int | None = None,
+) -> Any:
+    """Convert (lat, lon, h) to (north, east, down). See `geodetic_to_enu`."""
+    return _geodetic_ned((points, lon, h), origin, ellipsoid, degrees, out, threads)
+
+
+@conversion
+def ned_to_geodetic(
+    points: Any,
+    east: Any = None,
+    down: Any = None,
+    /,
+    *,
+    origin: ArrayLike,
+    ellipsoid: Ellipsoid | str = "WGS84",
+    degrees: bool = True,
+    out: Out = None,
+    threads: int | None = None,
+) -> Any:
+    """Convert (north, east, down) to (lat, lon, h). See `geodetic_to_enu`."""
+    return _ned_geodetic((points, east, down), origin, ellipsoid, degrees, out, threads)
+
+
+@conversion
+def geodetic_to_aer(
+    points: Any,
+    lon: Any = None,
+    h: Any = None,
+    /,
+    *,
+    origin: ArrayLike,
+    ellipsoid: Ellipsoid | str = "WGS84",
+    degrees: bool = True,
+    out: Out = None,
+    threads: int | None = None,
+) -> Any:
+    """Convert (lat, lon, h) to (azimuth, elevation_angle, range) in degrees and metres.
+
+    Azimuth runs clockwise from north, in [0, 360). Elevation is above the plane normal to up,
+    with no refraction. The range is a straight line. The origin itself gives (0, 0, 0).
+    Otherwise as `geodetic_to_enu`.
+    """
+    return _geodetic_aer((points, lon, h), origin, ellipsoid, degrees, out, threads)
+
+
+@conversion
+def aer_to_geodetic(
+    points: Any,
+    elevation_angle: Any = None,
+    range: Any = None,
+    /,
+    *,
+    origin: ArrayLike,
+    ellipsoid: Ellipsoid | str = "WGS84",
+    degrees: bool = True,
+    out: Out = None,
+    threads: int | None = None,
+) -> Any:
+    """Convert (azimuth, elevation_angle, range) to (lat, lon, h). See `geodetic_to_aer`.
+
+    A negative range, or an elevation beyond ±90 degrees, gives NaN.
+    """
+    return _aer_geodetic((points, elevation_angle, range), origin, ellipsoid, degrees, out, threads)
+
+
+@conversion
+def ecef_to_enu(
+    points: Any,
+    y: Any = None,
+    z: Any = None,
+    /,
+    *,
+    origin: ArrayLike,
+    ellipsoid: Ellipsoid | str = "WGS84",
+    degrees: bool = True,
+    out: Out = None,
+    threads: int | None = None,
+) -> Any:
+    """Convert (x, y, z) to (east, north, up). See `geodetic_to_enu`."""
+    return _ecef_enu((points, y, z), origin, ellipsoid, degrees, out, threads)
+
+
+@conversion
+def enu_to_ecef(
+    points: Any,
+    north: Any = None,
+    up: Any = None,
+    /,
+    *,
+    origin: ArrayLike,
+    ellipsoid: Ellipsoid | str = "WGS84",
+    degrees: bool = True,
+    out: Out = None,
+    threads: int | None = None,
+) -> Any:
+    """Convert (east, north, up) to (x, y, z). See `geodetic_to_enu`."""
+    return _enu_ecef((points, north, up), origin, ellipsoid, degrees, out, threads)
+
+
+@conversion
+def ecef_to_ned(
+    points: Any,
+    y: Any = None,
+    z: Any = None,
+    /,
+    *,
+    origin: ArrayLike,
+    ellipsoid: Ellipsoid | str = "WGS84",
+    degrees: bool = True,
+    out: Out = None,
+    threads: int | None = None,
+) -> Any:
+    """Convert (x, y, z) to (north, east, down). See `geodetic_to_enu`."""
+    return _ecef_ned((points, y, z), origin, ellipsoid, degrees, out, threads)
+
+
+@conversion
+def ned_to_ecef(
+    points: Any,
+    east: Any = None,
+    down: Any = None,
+    /,
+    *,
+    origin: ArrayLike,
+    ellipsoid: Ellipsoid | str = "WGS84",
+    degrees: bool = True,
+    out: Out = None,
+    threads: int | None = None,
+) -> Any:
+    """Convert (north, east, down) to (x, y, z). See `geodetic_to_enu`."""
+    return _ned_ecef((points, east, down), origin, ellipsoid, degrees, out, threads)
+
+
+@conversion
+def ecef_to_aer(
+    points: Any,
+    y: Any = None,
+    z: Any = None,
+    /,
+    *,
+    origin: ArrayLike,
+    ellipsoid: Ellipsoid | str = "WGS84",
+    degrees: bool = True,
+    out: Out = None,
+    threads: int | None = None,
+) -> Any:
+    """Convert (x, y, z) to (azimuth, elevation_angle, range). See `geodetic_to_aer`."""
+    return _ecef_aer((points, y, z), origin, ellipsoid, degrees, out, threads)
+
+
+@conversion
+def aer_to_ecef(
+    points: Any,
+    elevation_angle: Any = None,
+    range: Any = None,
+    /,
+    *,
+    origin: ArrayLike,
+    ellipsoid: Ellipsoid | str = "WGS84",
+    degrees: bool = True,
+    out: Out = None,
+    threads: int | None = None,
+) -> Any:
+    """Convert (azimuth, elevation_angle, range) to (x, y, z). See `aer_to_geodetic`."""
+    return _aer_ecef((points, elevation_angle, range), origin, ellipsoid, degrees, out, threads)
+
+
+@conversion
+def ecef_to_enu_velocity(
+    vectors: Any,
+    vy: Any = None,
+    vz: Any = None,
+    /,
+    *,
+    origin: ArrayLike,
+    degrees: bool = True,
+    out: Out = None,
+    threads: int | None = None,
+) -> Any:
+    """Rotate a velocity, or any other vector, from ECEF axes to (east, north, up), with no shift.
+
+    `origin` is (lat, lon, h), one or one for each vector; its height has no effect. The result
+    keeps the vector's unit and length. The inverse is `enu_to_ecef_velocity`.
+    """
+    return _ecef_enu_velocity((vectors, vy, vz), origin, None, degrees, out, threads)
+
+
+@conversion
+def enu_to_ecef_velocity(
+    vectors: Any,
+    vn: Any = None,
+    vu: Any = None,
+    /,
+    *,
+    origin: ArrayLike,
+    degrees: bool = True,
+    out: Out = None,
+    threads: int | None = None,
+) -> Any:
+    """Rotate a vector from (east, north, up) to ECEF axes. See `ecef_to_enu_velocity`."""
+    return _enu_ecef_velocity((vectors, vn, vu), origin, None, degrees, out, threads)
