@@ -48,7 +48,7 @@ __all__ = [
     "geodetic_to_ellipsoidal",
 ]
 
-_ON_DEMAND = {"convert_file": "geoconv._files", "compare": "geoconv._compare"}
+_ON_DEMAND = {"convert_file": "geoconv._files", "compare": "geoconv._compare.table"}
 
 if not TYPE_CHECKING:
 

@@ -45,12 +45,17 @@ def sample_geodetic(band: str, count: int, ellipsoid: Ellipsoid, seed: int = 0) 
     return llh
 
 
-def sample_ecef(band: str, count: int, ellipsoid: Ellipsoid, seed: int = 0) -> Array:
-    """`count` rows of (x, y, z).
+def ecef_near(llh: Array, ellipsoid: Ellipsoid, seed: int = 0) -> Array:
+    """The ECEF coordinates of `llh`, each nudged by a few parts in 1e13.
 
-    Each is nudged by a few parts in 1e13. The exact image of doubles would have an answer that
-    needs no rounding, which flatters every method.
+    The exact image of doubles would have an answer that needs no rounding, which flatters every
+    method.
     """
-    xyz = exact_ecef(sample_geodetic(band, count, ellipsoid, seed), ellipsoid)
+    xyz = exact_ecef(llh, ellipsoid)
     xyz *= 1 + np.random.default_rng(seed + 1).uniform(-3e-13, 3e-13, xyz.shape)
     return xyz
+
+
+def sample_ecef(band: str, count: int, ellipsoid: Ellipsoid, seed: int = 0) -> Array:
+    """`count` rows of (x, y, z), placed as by `sample_geodetic`."""
+    return ecef_near(sample_geodetic(band, count, ellipsoid, seed), ellipsoid, seed)

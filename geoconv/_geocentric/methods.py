@@ -72,6 +72,13 @@ class Method:
         fields = ("name", "family", "iterations", "domain", "citation")
         return f"Method({', '.join(f'{name}={getattr(self, name)!r}' for name in fields)})"
 
+    def _suits(self, ellipsoid: Ellipsoid) -> bool:
+        try:
+            self._default_count(ellipsoid)
+        except ValueError:
+            return False
+        return True
+
     def _default_count(self, ellipsoid: Ellipsoid) -> int:
         if self._reach is None:
             return self._count or 0
