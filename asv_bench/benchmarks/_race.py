@@ -2,8 +2,9 @@
 
 import dataclasses
 import os
-import time
 from collections.abc import Callable
+
+from geoconv._compare import entries
 
 QUICK = bool(os.environ.get("GEOCONV_BENCH_QUICK"))
 POINTS = 200_000 if QUICK else 4_000_000
@@ -19,14 +20,7 @@ class Race:
 
 
 def best_seconds(job, budget=0.1 if QUICK else 1.0):
-    """The least time of `job` after a warm-up, over three runs or `budget` seconds."""
-    job()
-    times = []
-    while len(times) < 3 or sum(times) < budget:
-        began = time.perf_counter()
-        job()
-        times.append(time.perf_counter() - began)
-    return min(times)
+    return entries.best_seconds(job, budget)
 
 
 class _Races:
