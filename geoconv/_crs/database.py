@@ -2,6 +2,8 @@
 
 import contextlib
 import dataclasses
+import functools
+import os
 import re
 import sqlite3
 import threading
@@ -15,6 +17,7 @@ from geoconv._crs.proj_text import NotModelledError
 from geoconv._datums.arguments import Area
 
 _LOCK = threading.RLock()
+_NO_SHIFT = re.compile("(Inverse of )?(Null geo|Conversion from|axis order change)")
 
 
 def pyproj() -> Any:
@@ -35,9 +38,19 @@ def offline() -> Iterator[None]:
 def as_crs(crs: Any) -> Any:
     """Whatever `pyproj.CRS` takes, as one."""
     try:
-        return pyproj().CRS.from_user_input(crs)
+        with offline():
+            return pyproj().CRS.from_user_input(crs)
     except pyproj().exceptions.CRSError as error:
         raise ValueError(f"unknown CRS: {error}") from None
+
+
+def registered(crs: Any) -> Any:
+    """The database's own record of `crs`, if it has one. PROJ finds worse routes for a copy."""
+    if code := crs.to_json_dict().get("id"):
+        with contextlib.suppress(ValueError):
+            if (record := as_crs((code["authority"], code["code"]))).equals(crs):
+                return record
+    return crs
 
 
 def area_of_use(thing: Any) -> Area | None:
@@ -57,6 +70,17 @@ def conversion_pipeline(projected: Any) -> str:
     return str(pipeline)
 
 
+def _rows(query: str, *values: str) -> list[Any]:
+    """What pyproj does not expose. Another layout of the database only costs these extras."""
+    file = Path(pyproj().datadir.get_data_dir().split(os.pathsep)[0], "proj.db").absolute()
+    try:
+        with contextlib.closing(sqlite3.connect(f"{file.as_uri()}?mode=ro", uri=True)) as database:
+            return database.execute(query, values).fetchall()
+    except sqlite3.Error:
+        return []
+
+
+@functools.cache
 def grid_names(name: str) -> list[Path]:
     """`name`, and the classic files that the database knows to hold the same grid."""
     query = (
@@ -64,15 +88,16 @@ def grid_names(name: str) -> list[Path]:
         "FROM grid_alternatives "
         "WHERE proj_grid_name = ? AND proj_method IN ('hgridshift', 'geoid_like')"
     )
-    file = Path(pyproj().datadir.get_data_dir(), "proj.db").absolute()
-    others = []
-    with (
-        contextlib.suppress(sqlite3.Error),  # another layout only costs the other names
-        contextlib.closing(sqlite3.connect(f"{file.as_uri()}?mode=ro", uri=True)) as database,
-    ):
-        others = [each for row in database.execute(query, [name]) for each in row if each]
+    others = [each for row in _rows(query, name) for each in row if each]
     readable = [each for each in others if each.lower().endswith((".gsb", ".gtx", ".las"))]
     return [Path(each) for each in dict.fromkeys([name, *readable])]
+
+
+@functools.cache
+def _codes_by_name() -> dict[str, int]:
+    tables = ("grid_transformation", "helmert_transformation_table", "other_transformation")
+    query = "SELECT name, code FROM {} WHERE auth_name = 'EPSG' AND NOT deprecated"
+    return {name: int(code) for table in tables for name, code in _rows(query.format(table))}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -92,30 +117,46 @@ class Candidate:
     def __str__(self) -> str:
         code = f" [{self.code}]" if self.codes else ""
         accuracy = "unknown" if self.accuracy is None else f"{self.accuracy:g} m"
-        area = f", area {tuple(self.area)}" if self.area else ""
+        area = f", area {self.area}" if self.area else ""
         return f"{self.name}{code}, accuracy {accuracy}{area}"
 
 
 NO_CHANGE = Candidate("no change of datum", accuracy=0.0, pipeline="+proj=noop")
 
 
-def _epsg_code(record: dict[str, Any]) -> int | None:
-    """The code of an operation, or of the one that it inverts or derives from."""
-    ids = record.get("ids") or [record.get("id") or {}]
-    ours = (each["code"] for each in ids if re.search(r"\bEPSG\b", each.get("authority", "")))
-    return next((int(code) for code in ours if str(code).isdecimal()), None)
+def _parts(record: dict[str, Any]) -> Iterator[tuple[str, int | None]]:
+    """The transformations in an operation, and the EPSG codes of those that they derive from."""
+    for each in record.get("ids") or [record.get("id") or {}]:
+        if re.search(r"\bEPSG\b", each.get("authority", "")) and str(each["code"]).isdecimal():
+            if record["type"] != "Conversion":
+                yield record["name"], int(each["code"])
+            return
+    if "steps" in record:
+        for each in record["steps"]:
+            yield from _parts(each)
+    elif record["type"] != "Conversion" or " + " in record["name"]:
+        yield from _named_parts(record["name"].split(" + "))
+
+
+def _named_parts(words: list[str]) -> Iterator[tuple[str, int | None]]:
+    """PROJ fuses the steps around a geoid, leaving only their names joined by " + ", which may
+    stand inside a name as well."""
+    while words:
+        names = [" + ".join(words[:count]) for count in range(len(words), 0, -1)]
+        known = ((n, _codes_by_name().get(n.removeprefix("Inverse of ").strip("'"))) for n in names)
+        name, code = next((pair for pair in known if pair[1]), (words[0], None))
+        words = words[name.count(" + ") + 1 :]
+        if code or not _NO_SHIFT.match(name):
+            yield name, code
 
 
 def _candidate(operation: Any) -> Candidate:
-    record = operation.to_json_dict()
-    steps = [record] if _epsg_code(record) else record.get("steps", [record])
-    shifts = [s for s in steps if s.get("type") != "Conversion" and "Null geo" not in s["name"]]
-    pipeline = operation.to_proj4()
-    if not shifts:
+    parts, pipeline = list(_parts(operation.to_json_dict())), operation.to_proj4()
+    if not parts:
         return dataclasses.replace(NO_CHANGE, pipeline=pipeline)
     return Candidate(
-        " + ".join(each["name"] for each in shifts),
-        tuple(code for each in shifts if (code := _epsg_code(each))),
+        " + ".join(name for name, _ in parts),
+        tuple(code for _, code in parts if code),
         None if operation.accuracy < 0 else operation.accuracy,
         area_of_use(operation),
         pipeline,

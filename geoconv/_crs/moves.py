@@ -146,8 +146,6 @@ def lower(moves: Sequence[Move], source: Kind, target: Kind, carries_height: boo
         for name, factor in zip(names, factors, strict=True):
             if factor != 1:
                 steps.append(step(_scale, factor=factor).on(lane=name))
-            if abs(factor) != 1 and name == "lon":  # in another unit it kept its whole turns
-                steps.extend(angles_in([name], True))
 
     if not any(isinstance(move, Operation) for move in moves):
         steps.append(
@@ -160,6 +158,8 @@ def lower(moves: Sequence[Move], source: Kind, target: Kind, carries_height: boo
         elif isinstance(move, Operation):
             takes, gives = move._kinds()
             deliver(takes.lanes)
+            if "lon" in takes.angles and abs(factors[takes.lanes.index("lon")]) != 1:
+                steps += angles_in(["lon"], True)  # in another unit it kept its whole turns
             steps += move._steps
             lanes, factors = list(gives.lanes), [1.0] * 3
         elif move.push:

@@ -172,6 +172,8 @@ def read_pipeline(text: str, find: Finder) -> Stretch:
     moves = [move for each in stretches for move in each.moves]
     _check_sequence(moves)
     ends = [each.radians for each in stretches if each.radians]
+    if any(before[1] != after[0] for before, after in itertools.pairwise(ends)):
+        raise ValueError("only one of two neighbouring steps has radians: add +proj=unitconvert")
     whole = Stretch(moves, (ends[0][0], ends[-1][1]) if ends else None)
     return whole.inverse if backwards else whole
 

@@ -152,15 +152,16 @@ class Parameters:
 
     def ellipsoid(self) -> Ellipsoid:
         """As in PROJ the default is GRS80, and +a with no shape is a sphere."""
-        return recognise(self._figure())
+        self.allow("datum", "WGS84")
+        figure = recognise(self._figure())
+        if "datum" in self and figure.name != "WGS84":
+            refuse(["datum"], self.words, f"a step on {figure!r}")
+        return figure
 
     def _figure(self) -> Ellipsoid:
         if "R" in self:
             return Ellipsoid(a=self.number("R"), f=0)
-        self.allow("datum", "WGS84")
         named = Ellipsoid(self.text("ellps", "WGS84" if "datum" in self else "GRS80"))
-        if "datum" in self and named.name != "WGS84":
-            refuse(["datum"], self.words, f"a step on {named!r}")
         a = self.number("a", named.a)
         if shape := next((key for key in ("rf", "f", "b") if key in self), None):
             keyword = "inverse_flattening" if shape == "rf" else shape

@@ -44,17 +44,16 @@ def _axes(axes: list[Any], angular: bool) -> Axes:
     return Axes().then(Axes(tuple(order), tuple(factors)))
 
 
-def _unprojected(crs: Any) -> dict[str, Any]:
-    """The description of `crs` with its geodetic CRS in place of any projected one."""
+def _unprojected(crs: Any) -> Any:
+    """`crs` with its geodetic CRS in place of any projected one."""
     if crs.is_bound:
-        return {**crs.to_json_dict(), "source_crs": _unprojected(crs.source_crs)}
-    if crs.is_compound:
-        parts = crs.sub_crs_list
-        if not parts[0].is_projected:
-            return dict(crs.to_json_dict())
-        name = f"{parts[0].geodetic_crs.name} + {parts[1].name}"
-        return {"type": "CompoundCRS", "name": name, "components": [_unprojected(p) for p in parts]}
-    return dict((crs.geodetic_crs if crs.is_projected else crs).to_json_dict())
+        source = _unprojected(crs.source_crs).to_json_dict()
+        return database.as_crs({**crs.to_json_dict(), "source_crs": source})
+    if crs.is_compound and crs.sub_crs_list[0].is_projected:
+        parts = [_unprojected(part) for part in crs.sub_crs_list]
+        name, components = " + ".join(p.name for p in parts), [p.to_json_dict() for p in parts]
+        return database.as_crs({"type": "CompoundCRS", "name": name, "components": components})
+    return crs.geodetic_crs if crs.is_projected else crs
 
 
 class System:
@@ -118,8 +117,8 @@ class System:
 
     def datum_crs(self, *, with_height: bool) -> Any:
         """The CRS without its projection. `with_height` makes a 2-D one 3-D."""
-        crs = database.as_crs(_unprojected(self.crs))
-        return crs.to_3d() if with_height and self.height is None else crs
+        crs = _unprojected(self.crs)
+        return database.registered(crs.to_3d() if with_height and self.height is None else crs)
 
     @property
     def to_datum_crs(self) -> list[Move]:

@@ -2,12 +2,12 @@
 
 import dataclasses
 import functools
-import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from geoconv._coordinates import geodetic
@@ -15,14 +15,16 @@ from geoconv._crs import database
 from geoconv._crs.database import Candidate
 from geoconv._crs.moves import Meridian, Move, reverse
 from geoconv._crs.proj_pipeline import read_pipeline
-from geoconv._crs.proj_text import NotModelledError
+from geoconv._crs.proj_text import NotModelledError, split_steps
 from geoconv._crs.route import Route
 from geoconv._crs.systems import System
 from geoconv._datums.arguments import Area, as_area
 from geoconv._datums.grids.files import Paths, as_paths, find_grid
 from geoconv._engine import Kind
+from geoconv._geocentric.operations import EcefToGeodetic, GeodeticToEcef
 
 _MOST_LISTED = 20
+_WORLD = Area(-180, -90, 180, 90)
 _NONE = Candidate("none, as asked")
 
 
@@ -71,14 +73,19 @@ class CrsTransformation(Route):
         return back
 
 
-def _codes(transformation: object) -> set[int]:
+def _matching(transformation: object, found: list[Candidate]) -> list[Candidate]:
+    """Those with that name or just those codes, or else those that have the codes among others."""
     text = str(transformation).upper().replace("EPSG:", "").replace(" ", "")
     if not re.fullmatch(r"[0-9]+(\+[0-9]+)*", text):
-        raise ValueError(
-            f"transformation must be an EPSG code, such as 1314 or 'EPSG:1314', or 'none', "
-            f"not {transformation!r}"
-        )
-    return {int(code) for code in text.split("+")}
+        return [each for each in found if _plain(each.name) == _plain(str(transformation))]
+    codes = {int(code) for code in text.split("+")}
+    exact = [each for each in found if codes == {*each.codes}]
+    return exact or [each for each in found if codes <= {*each.codes}]
+
+
+def _plain(name: str) -> set[str]:
+    """What a name says, whichever way the transformation runs."""
+    return set(name.strip().lower().replace("inverse of ", "").replace("'", "").split(" + "))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -112,7 +119,7 @@ class _Search:
         return find_grid(database.grid_names(name), self.folders)
 
     def _obstacle(self, candidate: Candidate) -> str:
-        names = ",".join(re.findall(r"\+grids=(\S+)", candidate.pipeline or ""))
+        names = ",".join(step.get("grids") or "" for step in split_steps(candidate.pipeline or ""))
         missing = []
         for name in filter(None, names.split(",")):
             try:
@@ -137,25 +144,31 @@ class _Search:
             )
         return advice
 
+    def _no_shift(self) -> list[Move]:
+        """(lat, lon, h) stay as they are or, between geocentric systems, (x, y, z)."""
+        a, b = self.source, self.target
+        if a.crs.is_geocentric and b.crs.is_geocentric:
+            return [GeodeticToEcef(a.ellipsoid), EcefToGeodetic(b.ellipsoid)]
+        return [Meridian(0)]
+
     def choose(self, transformation: object, area: Area | None) -> tuple[Candidate, list[Move]]:
         between = f"from {self.source.label} to {self.target.label}"
         if isinstance(transformation, str) and transformation.lower() == "none":
             if self.heights[0] != self.heights[1]:
                 raise ValueError(f"the heights {between} need a geoid.{self.choices([])}")
-            return _NONE, [Meridian(0)]
+            return _NONE, self._no_shift()
+        area = area or self.usual_area()
+        fitting = found = self.candidates(area, superseded=transformation is not None)
+        if not found:  # one datum needs no transformation, wherever its systems are used
+            found = self.candidates(_WORLD)
+            fitting = [each for each in found if each.name == database.NO_CHANGE.name]
         if transformation is None:
-            fitting = found = self.candidates(area or self.usual_area())
-            problem = f"no transformation {between} is known{' in that area' if area else ''}"
+            problem = f"no transformation {between} is known{f' in {area}' if area else ''}"
         else:
-            codes = _codes(transformation)
-            found = self.candidates(area or self.usual_area(), superseded=True)
-            if not any(codes <= {*each.codes} for each in found):
-                found = self.candidates(Area(-180, -90, 180, 90), superseded=True)
-            fitting = [each for each in found if codes == {*each.codes}] or sorted(
-                (each for each in found if codes <= {*each.codes}),
-                key=lambda each: math.inf if each.accuracy is None else each.accuracy,
+            fitting = _matching(transformation, found) or _matching(
+                transformation, self.candidates(_WORLD, superseded=True)
             )
-            problem = f"the transformation {transformation} does not lead {between}"
+            problem = f"the transformation {transformation!r} does not lead {between}"
         if not fitting:
             raise ValueError(f"{problem}.{self.choices(found)}")
         try:
@@ -167,8 +180,14 @@ class _Search:
 
 
 def _between(
-    source: Any, target: Any, transformation: object, area: Any, grid_dirs: Paths, whole: bool
+    source: Any, target: Any, transformation: Any, area: Any, grid_dirs: Paths, whole: bool
 ) -> CrsTransformation:
+    if isinstance(transformation, bool) or not isinstance(
+        transformation, int | np.integer | str | None
+    ):
+        raise TypeError(
+            f"transformation must be an EPSG code, a name or 'none', not {transformation!r}"
+        )
     search = _Search(System(source), System(target), as_paths("grid_dirs", grid_dirs))
     a, b, heights = search.source, search.target, search.heights
     before, after = (reverse(a.from_geodetic), b.from_geodetic) if whole else ([], [])
@@ -195,9 +214,9 @@ def from_crs(
 
     It uses the one transformation that PROJ's database ranks first for `area`, which is
     (west, south, east, north) and by default where the systems are used. `transformation` picks
-    another by its EPSG code, or "none" for no datum shift. If there is only a ballpark shift, or
-    the best needs a missing grid or a method that is not modelled, it raises and lists the
-    choices. Grids are sought in `grid_dirs`, and then in PROJ's folders.
+    another by its EPSG code or its name, or "none" for no datum shift. If there is only a
+    ballpark shift, or the best needs a missing grid or a method that is not modelled, it raises
+    and lists the choices. Grids are sought in `grid_dirs`, and then in PROJ's folders.
     """
     return _between(source, target, transformation, area, grid_dirs, whole=True)
 

@@ -32,6 +32,9 @@ class Area(NamedTuple):
     east: float
     north: float
 
+    def __repr__(self) -> str:
+        return repr(tuple(self))
+
     @property
     def width(self) -> float:
         return self.east - self.west + (360 if self.east < self.west else 0)

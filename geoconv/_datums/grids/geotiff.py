@@ -29,6 +29,7 @@ _TYPES = {
     "VERTICAL_OFFSET_VERTICAL_TO_VERTICAL": [Role.ELEVATION],
 }
 _HEIGHTS = {"ellipsoidal_height_offset", "geoid_undulation", "hydroid_height", "vertical_offset"}
+_OF_ONE_PAGE = {"grid_name", "parent_grid_name", "SCALE", "OFFSET"}
 _ARCSECONDS = {"arc-second": 1.0, "degree": 3600.0, "radian": 648000 / math.pi}
 _METRES = {"metre": 1.0, "US survey foot": 1200 / 3937, "foot": 0.3048}
 
@@ -44,7 +45,7 @@ def read_geotiff(path: Path) -> list[Subgrid]:
         _check_sizes(pages, path.stat().st_size)
         first = _metadata(pages[0])
         # Later pages may leave out what the first has said.
-        common = {key: text for key, text in first.items() if "grid_name" not in key[0]}
+        common = {key: text for key, text in first.items() if key[0] not in _OF_ONE_PAGE}
         for page in pages:
             items = _metadata(page)
             if items.get(("TYPE", None)) in (None, first.get(("TYPE", None))):

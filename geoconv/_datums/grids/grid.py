@@ -67,10 +67,12 @@ class Lattice:
         """How far outside a point may lie, so that a rounded edge still counts. As in PROJ."""
         return 1e-5 * (self.dlat + self.dlon)
 
-    def contains(self, other: "Lattice") -> bool:
+    def contains(self, other: "Lattice", cells: int = 0) -> bool:
+        """Whether `other` sticks out by no more than that many cells."""
+        margin = self.slack + cells * max(self.dlat, self.dlon)
         pairs = (self.south, other.south), (other.north, self.north)
         pairs_east = (self.west, other.west), (other.east, self.east)
-        return all(low <= high + self.slack for low, high in (*pairs, *pairs_east))
+        return all(low <= high + margin for low, high in (*pairs, *pairs_east))
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -143,13 +145,17 @@ def _closed(subgrid: Subgrid) -> Subgrid:
 
 
 def children_first(subgrids: Sequence[Subgrid], parents: Sequence[int | None]) -> list[Subgrid]:
-    """The subgrids from the most deeply nested, and otherwise in the file's order."""
+    """Each subgrid after those nested in it, and otherwise in the file's order."""
 
-    def depth(index: int) -> int:
-        for count in range(len(parents)):
-            if (parent := parents[index]) is None:
-                return count
-            index = parent
-        raise BadGridError("its subgrids are each other's parents")
+    def lineage(index: int) -> list[int]:
+        line = [len(parents), index]
+        while (parent := parents[line[-1]]) is not None:
+            if parent in line:
+                raise BadGridError("its subgrids are each other's parents")
+            line.append(parent)
+        return line[::-1]
 
-    return [subgrids[i] for i in sorted(range(len(subgrids)), key=depth, reverse=True)]
+    for child, parent in zip(subgrids, parents, strict=True):
+        if parent is not None and not subgrids[parent].lattice.contains(child.lattice, cells=1):
+            raise BadGridError("a subgrid lies outside its parent")
+    return [subgrids[i] for i in sorted(range(len(subgrids)), key=lineage)]

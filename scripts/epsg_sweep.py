@@ -1,0 +1,171 @@
+"""Compare `from_crs` with pyproj over the EPSG database.
+
+    python scripts/epsg_sweep.py projected    every current projected system, from its own base
+    python scripts/epsg_sweep.py datums       every current geodetic system, to and from WGS 84
+
+Each system agrees, is refused, or differs. The exit status is 1 if any differs.
+"""
+
+import argparse
+import collections
+import dataclasses
+import math
+import re
+import sys
+import warnings
+
+import numpy as np
+import pyproj
+from pyproj.transformer import AreaOfInterest, TransformerGroup
+
+import geoconv as gc
+
+TOLERANCE = 1e-4
+EPOCH = 2021.5
+POINTS = 24
+TYPES = {
+    "projected": ["PROJECTED_CRS"],
+    "datums": ["GEOGRAPHIC_2D_CRS", "GEOGRAPHIC_3D_CRS", "GEOCENTRIC_CRS"],
+}
+
+
+@dataclasses.dataclass(frozen=True)
+class Outcome:
+    code: int
+    verdict: str
+    """ "agrees", "refused" or "differs"."""
+    metres: float = 0.0
+    reason: str = ""
+
+
+def codes(sweep):
+    found = pyproj.database.query_crs_info("EPSG", TYPES[sweep])
+    return sorted({int(each.code) for each in found})
+
+
+def points_in(bounds, seed):
+    """(lat, lon, h) from Greenwich, all over a box that may cross the antimeridian."""
+    west, south, east, north = bounds
+    low, high = (south, west, -100), (north, east + 360 * (east < west), 3000)
+    points = np.random.default_rng(seed).uniform(low, high, (POINTS, 3))
+    points[:, 1] = (points[:, 1] + 180) % 360 - 180
+    return points
+
+
+def _layout(crs):
+    """The authority's column for each of ours, and its value for one of our units."""
+    names = [axis.name.lower() for axis in crs.axis_info]
+    swapped = re.search("longitude" if crs.is_geographic else "northing|southing", names[0])
+    degree = math.pi / 180 / crs.axis_info[0].unit_conversion_factor if crs.is_geographic else 1
+    return [1, 0, 2] if swapped else [0, 1, 2], np.array([degree, degree, 1])
+
+
+def through(transformer, source, target, points, direction="FORWARD"):
+    """What pyproj makes of `points`, with geoconv's columns on both sides."""
+    (before, scale), (after, divisor) = _layout(source), _layout(target)
+    columns = (points * scale)[:, before].T
+    result = transformer.transform(*columns, np.full(len(points), EPOCH), direction=direction)
+    return np.transpose(result[:3])[:, after] / divisor
+
+
+def distance(crs, ours, theirs):
+    """The greatest in metres. It is infinite if either has no answer for a point."""
+    if not (np.isfinite(ours).all() and np.isfinite(theirs).all()):
+        return math.inf
+    gap = ours - theirs
+    if crs.is_geographic:
+        gap[:, 1] = ((gap[:, 1] + 180) % 360 - 180) * np.cos(np.radians(theirs[:, 0]))
+        gap[:, :2] *= 111_700
+    else:
+        gap[:, :2] *= crs.axis_info[0].unit_conversion_factor
+    return float(np.linalg.norm(gap, axis=1).max())
+
+
+def _from_own_meridian(crs, points):
+    meridian = crs.prime_meridian
+    return points - [0, math.degrees(meridian.longitude * meridian.unit_conversion_factor), 0]
+
+
+def _verdict(code, metres, allowed=TOLERANCE):
+    return Outcome(code, "agrees" if metres <= allowed else "differs", metres)
+
+
+def check_projected(code):
+    crs = pyproj.CRS(code)
+    base, method = crs.geodetic_crs, crs.coordinate_operation.method_name
+    try:
+        ours = gc.from_crs(base, code)
+    except ValueError as error:
+        return Outcome(code, "refused" if method in str(error) else "differs", reason=method)
+    theirs = pyproj.Transformer.from_crs(base, crs)
+    points = _from_own_meridian(base, points_in(crs.area_of_use.bounds, code))
+    there = through(theirs, base, crs, points)
+    back = through(theirs, crs, base, there, "INVERSE")
+    gaps = distance(crs, ours(points), there), distance(base, ours.inverse(there), back)
+    return _verdict(code, max(gaps))
+
+
+def transposing_error(pipeline):
+    """A bound in metres on PROJ's inverse of small-angle rotations, which is the transpose."""
+    total = 0.0
+    for step in pipeline.split("step"):
+        given = {key: float(value) for key, value in re.findall(r"\b(\w+)=(-?[\d.e+-]+)\s", step)}
+        years = EPOCH - given.get("t_epoch", EPOCH)
+        arcsec = [given.get(f"r{axis}", 0) + years * given.get(f"dr{axis}", 0) for axis in "xyz"]
+        total += 6.4e6 * math.radians(math.hypot(*arcsec) / 3600) ** 2
+    return total
+
+
+def check_datum(code):
+    """Against the transformation that pyproj ranks first, in each direction."""
+    crs = pyproj.CRS(code)
+    wgs84 = pyproj.CRS(4326 if len(crs.axis_info) == 2 else 4979)
+    try:
+        ours = gc.from_crs(code, wgs84)
+    except (ValueError, FileNotFoundError) as error:
+        cause = r"the grid(?= \S+.* was not found)|no transformation|\+\S+ is not modelled|a method"
+        named = re.search(cause, str(error))
+        return Outcome(code, "refused" if named else "differs", reason=named and named[0])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        area = AreaOfInterest(*crs.area_of_use.bounds)
+        theirs = TransformerGroup(crs, wgs84, area_of_interest=area).transformers[0]
+    points = _from_own_meridian(crs, points_in(ours.area or crs.area_of_use.bounds, code))
+    if crs.is_geocentric:
+        points = gc.geodetic_to_ecef(points)
+    there = through(theirs, crs, wgs84, points)
+    back = through(theirs, wgs84, crs, there, "INVERSE")
+    forward = distance(wgs84, ours(points, epoch=EPOCH), there)
+    backward = distance(crs, ours.inverse(there, epoch=EPOCH), back)
+    allowed = TOLERANCE + transposing_error(theirs.definition)
+    return _verdict(code, max(forward, backward), allowed)
+
+
+CHECKS = {"projected": check_projected, "datums": check_datum}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("sweep", choices=CHECKS)
+    sweep = parser.parse_args().sweep
+    pyproj.network.set_network_enabled(False)
+    outcomes = [CHECKS[sweep](code) for code in codes(sweep)]
+    version = pyproj.database.get_database_metadata("EPSG.VERSION")
+    print(f"{len(outcomes)} systems of EPSG {version}, against PROJ {pyproj.proj_version_str}")
+    for verdict in ("agrees", "refused", "differs"):
+        some = [each for each in outcomes if each.verdict == verdict]
+        print(f"{verdict}: {len(some)} ({len(some) / len(outcomes):.2%})")
+        if verdict == "refused":
+            for reason, count in collections.Counter(each.reason for each in some).most_common():
+                print(f"  {count:4} {reason}")
+            continue
+        if verdict == "agrees":
+            print(f"  {sum(each.metres <= TOLERANCE for each in some)} within {TOLERANCE} m")
+        some.sort(key=lambda each: -each.metres)
+        for each in some[: 5 if verdict == "agrees" else None]:
+            print(f"  EPSG:{each.code} by {each.metres:.2g} m {each.reason or ''}")
+    return any(each.verdict == "differs" for each in outcomes)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+
+import geoconv as gc
+from tests.datums.peers import assert_near, by_proj, scattered, swapped
+
+SHIFT = (84.87, 96.49, 116.95)
+TEXT = (
+    "+proj=molodensky +ellps=WGS84 +dx=84.87 +dy=96.49 +dz=116.95 +da=251 "
+    f"+df={1 / 297 - 1 / 298.257223563!r}"
+)
+
+
+def molodensky(abridged):
+    return gc.Molodensky(
+        translation=SHIFT, source_ellipsoid="WGS84", target_ellipsoid="intl", abridged=abridged
+    )
+
+
+@pytest.mark.parametrize("abridged", [False, True])
+def test_agrees_with_proj_and_inverts_it(abridged):
+    points = scattered(-89, 89)
+    there = swapped(by_proj(TEXT + " +abridged" * abridged, swapped(points)))
+    assert_near(molodensky(abridged)(points), there, 2e-8)
+    assert_near(molodensky(abridged).inverse(there), points, 2e-8)
+
+
+@pytest.mark.parametrize(("abridged", "metres"), [(False, 0.012), (True, 0.5)])
+def test_lies_near_the_route_through_ecef(abridged, metres):
+    exact = gc.GeodeticToEcef() >> gc.Helmert(translation=SHIFT) >> gc.EcefToGeodetic("intl")
+    assert_near(molodensky(abridged)(scattered()), exact(scattered()), metres)
+
+
+@pytest.mark.parametrize("abridged", [False, True])
+def test_bad_rows_and_the_poles_are_nan(abridged):
+    rows = [[90, 10, 0], [-90, 10, 0], [91, 0, 0], [0, np.inf, 0], [0, 0, np.nan], [0, 0, np.inf]]
+    assert np.isnan(molodensky(abridged)(rows)).all()
+    assert np.isnan(molodensky(abridged).inverse(rows)).all()
+
+
+def test_longitude_wraps():
+    assert -180 < molodensky(False).inverse([0, 179.9999, 0])[1] < -179.99
+
+
+def test_joins_only_its_ellipsoids():
+    with pytest.raises(ValueError, match="cannot join"):
+        molodensky(False) >> gc.GeodeticToEcef("WGS84")
