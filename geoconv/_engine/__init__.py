@@ -6,7 +6,7 @@ from geoconv._engine.operation import Operation, shared
 from geoconv._engine.primitives import Table, Table32, exact, inlined, read
 from geoconv._engine.program import Program, Step, copy, fill, rename, step, where
 from geoconv._engine.runner import evaluate
-from geoconv._engine.signatures import Array, Out, conversion
+from geoconv._engine.signatures import Array, Out, PerPoint, conversion, zoned_conversion
 from geoconv._engine.stage import stage
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "Kind",
     "Operation",
     "Out",
+    "PerPoint",
     "Program",
     "Step",
     "Table",
@@ -32,4 +33,5 @@ __all__ = [
     "stage",
     "step",
     "where",
+    "zoned_conversion",
 ]

@@ -5,14 +5,13 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from geoconv._engine.angle_units import angles_in, angles_out
 from geoconv._engine.call import PER_POINT, Call, read_per_point, read_points, run
 from geoconv._engine.driver import packed_driver
 from geoconv._engine.kinds import Kind
 from geoconv._engine.program import Program, Step, free_lanes
-from geoconv._engine.signatures import Out, method_conversion
+from geoconv._engine.signatures import Out, PerPoint, method_conversion
 from geoconv._engine.threads import SMALL
 from geoconv._engine.ufunc import make_ufunc
 
@@ -102,9 +101,9 @@ class Operation:
         z: Any = None,
         /,
         *,
-        origin: ArrayLike | None = None,
-        zone: ArrayLike | None = None,
-        epoch: ArrayLike | None = None,
+        origin: PerPoint | None = None,
+        zone: PerPoint | None = None,
+        epoch: PerPoint | None = None,
         degrees: bool = True,
         out: Out = None,
         threads: int | None = None,

@@ -1,24 +1,31 @@
 """UTM and UPS, in one zone or with a zone for each point."""
 
 import functools
-from typing import Any, TypeAlias, overload
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from geoconv._coordinates import geodetic
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid
-from geoconv._engine import Array, Kind, Operation, Out, Step, conversion, shared, step, where
+from geoconv._engine import (
+    Kind,
+    Operation,
+    Out,
+    PerPoint,
+    Step,
+    conversion,
+    shared,
+    step,
+    where,
+    zoned_conversion,
+)
 from geoconv._engine.call import Call
 from geoconv._engine.operation import ADAPTERS
-from geoconv._engine.signatures import Columns
 from geoconv._projections import zones
 from geoconv._projections.base import Conformal, ConformalProjection
 from geoconv._projections.stereographic import PolarStereographic
 from geoconv._projections.transverse_mercator import TransverseMercator
 from geoconv._projections.units import projected
-
-Zones: TypeAlias = NDArray[np.int64]
 
 
 class Utm(Conformal):
@@ -125,48 +132,14 @@ _standard = shared(Utm)
 _given = shared(UtmInGivenZones)
 
 
-@overload
-def geodetic_to_utm(
-    points: tuple[NDArray[Any], ArrayLike, ArrayLike],
-    /,
-    *,
-    zone: ArrayLike | None = None,
-    ellipsoid: Ellipsoid | str = "WGS84",
-    degrees: bool = True,
-    out: Out = None,
-    threads: int | None = None,
-) -> tuple[Columns, Zones]: ...
-@overload
-def geodetic_to_utm(
-    points: ArrayLike,
-    /,
-    *,
-    zone: ArrayLike | None = None,
-    ellipsoid: Ellipsoid | str = "WGS84",
-    degrees: bool = True,
-    out: Out = None,
-    threads: int | None = None,
-) -> tuple[Array, Zones]: ...
-@overload
-def geodetic_to_utm(
-    points: ArrayLike,
-    lon: ArrayLike,
-    h: ArrayLike,
-    /,
-    *,
-    zone: ArrayLike | None = None,
-    ellipsoid: Ellipsoid | str = "WGS84",
-    degrees: bool = True,
-    out: Out = None,
-    threads: int | None = None,
-) -> tuple[Columns, Zones]: ...
+@zoned_conversion
 def geodetic_to_utm(
     points: Any,
     lon: Any = None,
     h: Any = None,
     /,
     *,
-    zone: ArrayLike | None = None,
+    zone: PerPoint | None = None,
     ellipsoid: Ellipsoid | str = "WGS84",
     degrees: bool = True,
     out: Out = None,
@@ -193,7 +166,7 @@ def utm_to_geodetic(
     h: Any = None,
     /,
     *,
-    zone: ArrayLike,
+    zone: PerPoint,
     ellipsoid: Ellipsoid | str = "WGS84",
     degrees: bool = True,
     out: Out = None,

@@ -1,0 +1,69 @@
+"""Dask arrays."""
+
+import operator
+from typing import Any
+
+import dask.array as da
+import numpy as np
+
+from geoconv._engine.arrays import as_real
+from geoconv._interop.blocks import Deferred
+from geoconv._interop.dask_jobs import as_node, defer_to_dask
+from geoconv._interop.request import Request, Slot
+
+
+def _convert_block(deferred: Deferred, *blocks: Any) -> tuple[Any, ...]:
+    return tuple(deferred.run(blocks))
+
+
+def _as_blocks(slot: Slot, value: Any) -> Any:
+    """A Dask array with whole points in each block, or one value for all points."""
+    if not isinstance(value, da.Array):
+        if np.ndim(value) <= slot.holds_three:
+            return value
+        value = da.from_array(value if np.ma.isMaskedArray(value) else as_real(value))
+    if slot.holds_three:
+        if value.shape[-1:] != (3,):
+            raise ValueError(f"{slot.argument} must have shape (..., 3), not {value.shape}")
+        if value.numblocks[-1] > 1:
+            return value.rechunk({value.ndim - 1: 3})
+    return value
+
+
+def convert(request: Request) -> list[Any]:
+    request = request.with_values(_as_blocks(slot, value) for slot, value in request.items())
+    deferred, arrays = defer_to_dask(request, da.Array)
+    triples = [request.slots[hole].holds_three for hole in deferred.holes]
+    shapes = [a.shape[:-1] if three else a.shape for a, three in zip(arrays, triples, strict=True)]
+    rank = len(da.core.broadcast_shapes(*shapes))
+    axes = tuple(range(rank))
+    operands, samples = [], []
+    for array, shape, three in zip(arrays, shapes, triples, strict=True):
+        operands += [array, axes[rank - len(shape) :] + (rank,) * three]
+        samples.append(np.ones_like(array._meta, shape=(1,) * max(rank, 1) + (3,) * three))
+    # A trial raises now for a bad request, and shows the type of each result's blocks.
+    trial = deferred.run(samples)
+    nothing = np.empty((0,) * rank)
+    together = da.blockwise(
+        _convert_block,
+        axes,
+        *(as_node(deferred), None, *operands),
+        concatenate=True,
+        meta=nothing,
+        token="geoconv",
+    )
+    results = []
+    for i, sample in enumerate(trial):
+        three = request.whole and i == 0
+        meta = np.empty_like(sample, shape=(0,) * (rank + three))
+        results.append(
+            da.blockwise(
+                operator.getitem,
+                axes + (rank,) * three,
+                *(together, axes, i, None),
+                new_axes={rank: 3} if three else None,
+                meta=meta,
+                token="geoconv-result",
+            )
+        )
+    return results
