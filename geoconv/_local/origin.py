@@ -76,7 +76,7 @@ ADAPTERS.insert(0, _refuse_bad_origin)
 
 
 @stage(*AXES)
-def _axes(lat0: float, lon0: float) -> tuple[float, float, float, float]:
+def axes(lat0: float, lon0: float) -> tuple[float, float, float, float]:
     sin_lat, cos_lat = sincos_degrees(select(is_position(lat0, lon0), lat0, NAN))
     sin_lon, cos_lon = sincos_degrees(lon0)
     return sin_lat, cos_lat, sin_lon, cos_lon
@@ -90,10 +90,10 @@ def _about_axis(p0: float, sin_lon0: float, cos_lon0: float) -> tuple[float, flo
 def _derive(ellipsoid: Ellipsoid | None) -> list[Step]:
     """From (lat0, lon0, h0) to `AXES` and, given an ellipsoid, to x0, y0, z0, p0 and meridian."""
     if ellipsoid is None:
-        return [step(_axes)]
+        return [step(axes)]
     lanes = {"lat": "lat0", "lon": "lon0", "h": "h0", "p": "p0", "z": "z0"}
     place = step(to_meridian, symbols(ellipsoid)).on(**lanes)
-    return [step(_axes), place, step(_about_axis), *copy(meridian="lon0")]
+    return [step(axes), place, step(_about_axis), *copy(meridian="lon0")]
 
 
 @functools.lru_cache(maxsize=64)
