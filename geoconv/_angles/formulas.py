@@ -40,7 +40,7 @@ def _quotient(whole: float, part: float, divisor: float) -> float:
     """(whole + part)/divisor, as good as rounded once."""
     total, lost = two_sum(whole, part)
     first = total / divisor
-    return fma(fma(-first, divisor, total) + lost, 1 / divisor, first)
+    return first + (fma(-first, divisor, total) + lost) / divisor
 
 
 @inlined

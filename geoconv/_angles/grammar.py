@@ -14,6 +14,7 @@ _LOOKALIKES = {
     ".": "．",
     ",": "，",
     ":": "：",
+    **{str(digit): chr(ord("０") + digit) for digit in range(10)},
     "": "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060",  # invisible, from files and web pages
 }
 _PLAIN = {ord(other): plain for plain, others in _LOOKALIKES.items() for other in others}
@@ -22,19 +23,20 @@ _EXPONENT = re.compile(r"[-+]?(?:\d*[.,]\d+[eE][-+]?|\d+\.?(?:e[-+]?|E[-+]))\d+"
 
 _NUMBER = r"(?:\d+(?:[.,]\d+|\.(?!\d))?|\.\d+)(?![\d.,])"
 _LETTER = r"(?:north|south|east|west|[nsew])(?![a-z])"
+_WORD_END = r"(?-i:(?<=[a-z])s|(?<=[A-Z])S)?\b\.?"  # the S of 40degS is no plural
 _ANGLE = re.compile(
     rf"""
     (?P<early_sign>[-+])? \s* (?P<before>{_LETTER})? \s* (?P<sign>[-+])?
     (?:
-        (?P<degrees>{_NUMBER}) \s* (?P<degree_mark>°|deg(?:rees?|s)?\b\.?|deg|d)? \s*
+        (?P<degrees>{_NUMBER}) \s* (?P<degree_mark>°|deg(?:ree)?{_WORD_END}|deg|d)? \s*
     )?
     (?:
-        (?(degrees)(?:[:-]\s*)?)
-        (?P<minutes>{_NUMBER}) \s* (?P<minute_mark>'|min(?:utes?|s)?\b\.?|min|m)? \s*
+        (?(degrees)(?::\s*|(?<!\s)-)?)
+        (?P<minutes>{_NUMBER}) \s* (?P<minute_mark>'|min(?:ute)?{_WORD_END}|min|m)? \s*
     )?
     (?:
-        (?(minutes)(?:[:-]\s*)?)
-        (?P<seconds>{_NUMBER}) \s* (?P<second_mark>"|sec(?:onds?|s)?\b\.?|s(?=\s*[nsew](?!c)))? \s*
+        (?(minutes)(?::\s*|(?<!\s)-)?)
+        (?P<seconds>{_NUMBER}) \s* (?P<second_mark>"|sec(?:ond)?{_WORD_END}|sec|s(?=\s*[nsew]))? \s*
     )?
     (?P<after>{_LETTER})?
     """,
@@ -80,12 +82,10 @@ def read(text: str) -> Angle:
     if after in ("s", "S") and not second_mark:
         if seconds and minute_mark.isalpha():
             after = _after_seconds(after, minute_mark, settled=bool(sign or before))
-        elif after == "s" and minutes and not (seconds or minute_mark) and degree_mark.isalpha():
+        elif after == "s" and degree_mark.isalpha() and (seconds or (minutes and not minute_mark)):
             raise ValueError('its s could mean seconds or south; write " or S')
     if before and after:
         raise ValueError("it has two hemisphere letters")
-    if sign and (before or after):
-        raise ValueError("it has both a sign and a hemisphere letter")
     if (not degrees.isdigit() and degrees and (minutes or seconds)) or (
         not minutes.isdigit() and minutes and seconds
     ):

@@ -43,6 +43,8 @@ def _size(angle: Angle) -> float:
 def value(angle: Angle, axis: str | None) -> float:
     """Decimal degrees, checked against `axis` or else against the angle's own hemisphere."""
     own = AXIS_OF.get(angle.hemisphere)
+    if own and angle.sign:
+        raise ValueError("it has both a sign and a hemisphere letter")
     if axis and own and own != axis:
         raise ValueError(f"{angle.hemisphere} belongs to a {_NAMES[own]}, not a {_NAMES[axis]}")
     if _RUN_TOGETHER.match(angle.degrees):

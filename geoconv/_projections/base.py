@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from geoconv._checks import finite
+from geoconv._checks import finite, flag
 from geoconv._coordinates import geodetic
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid, symbols
 from geoconv._engine import (
@@ -137,7 +137,8 @@ class Conformal(Operation):
         unit. Scale is grid distance over distance on the ellipsoid, both in metres. Both are NaN
         where the projection is, and at the apex of a cone.
         """
-        convergence, k = evaluate(_factor_program(self, degrees), [lat, lon], threads=threads)
+        program = _factor_program(self, flag("degrees", degrees))
+        convergence, k = evaluate(program, [lat, lon], threads=threads)
         return convergence[()], k[()]
 
 
@@ -150,7 +151,7 @@ class ConformalProjection(Projection, Conformal):
         return [step(leave_meridian, lon_0=self.lon_0), *self._to_plane(), self._factors()]
 
 
-@functools.lru_cache(maxsize=64, typed=True)
+@functools.lru_cache(maxsize=64)
 def _factor_program(projection: Conformal, degrees: bool) -> Program:
     steps = [*angles_in(["lat", "lon"], degrees), *projection._factor_steps(), step(mask_factors)]
     steps += angles_out(["convergence"], degrees)

@@ -67,7 +67,7 @@ class LambertConformalConic(ConformalProjection):
     `unit` of the results. `lat_0` defaults to `lat_1` with one parallel, and to 0 with two.
 
     The pole away from the apex gives NaN, as does a point in the gap of the unrolled cone. The
-    error is under 20 nm on the ground.
+    error on the ground is under 10 nm in a cone's usual area, and under 50 nm far from it.
     """
 
     lat_0: float

@@ -130,6 +130,7 @@ ADAPTERS.insert(0, _refuse_bad_zone)
 
 _standard = shared(Utm)
 _given = shared(UtmInGivenZones)
+_from_one_zone = shared(lambda ellipsoid, zone: Utm(ellipsoid, zone=zone).inverse)
 
 
 @zoned_conversion
@@ -177,6 +178,8 @@ def utm_to_geodetic(
     `zone` is one for all points or one for each, as `geodetic_to_utm` returns them. A row with a
     bad zone or position gives NaN. The error is under 10 nm within 3900 km of the zone's meridian.
     """
+    if isinstance(zone, int | np.integer):
+        return _from_one_zone(ellipsoid, zone)._apply(points, northing, h, degrees, out, threads)
     return _standard(ellipsoid).inverse._apply(
         points, northing, h, degrees, out, threads, zone=zone
     )

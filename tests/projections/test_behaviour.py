@@ -1,0 +1,175 @@
+"""Edges, bad rows, bad requests and chains."""
+
+import pickle
+
+import numpy as np
+import pyproj
+import pytest
+
+import geoconv as gc
+from tests.projections.cases import CASES, ground_distance, map_distance
+from tests.support import assert_same_bits
+
+EVERY = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+NAN, INF = np.nan, np.inf
+LAMBERT = gc.LambertConformalConic(lat_1=30, lat_2=60, lat_0=90)
+ALBERS = gc.AlbersEqualArea(lat_1=30, lat_2=60)
+
+
+@EVERY
+def test_a_bad_row_is_nan_and_leaves_its_neighbours(case):
+    points = case.points(8)
+    for operation, good in (
+        (case.projection, points),
+        (case.projection.inverse, case.projection(points)),
+    ):
+        bad = good.copy()
+        bad[[0, 1, 2, 3, 4], [0, 0, 1, 1, 2]] = NAN, INF, NAN, -INF, INF
+        found = operation(bad)
+        assert np.isnan(found[:5]).all()
+        assert_same_bits(found[5:], operation(good)[5:])
+    assert np.isnan(case.projection([90.000001, points[0, 1], 0])).all()
+
+
+@EVERY
+def test_the_height_is_carried_even_if_it_is_nan(case):
+    points = case.points(4)
+    grid = case.projection(points)
+    assert_same_bits(grid[:, 2], points[:, 2])
+    assert_same_bits(case.projection(points * [1, 1, NAN]), grid * [1, 1, NAN])
+    back = case.projection.inverse(grid * [1, 1, NAN])
+    assert_same_bits(back, case.projection.inverse(grid) * [1, 1, NAN])
+
+
+@EVERY
+def test_whatever_the_inverse_gives_projects_back_to_where_it_came_from(case):
+    projection = case.projection
+    grid = np.random.default_rng(1).normal(size=(3000, 3)) * np.geomspace(1e5, 1e8, 3000)[:, None]
+    points = projection.inverse(grid)
+    found = abs(points[:, 0]) < 89.99
+    assert found.sum() > 300
+    assert (abs(points[found, 1]) <= 180).all()
+    columns = [1] if "merc" in case.text.split()[0] and "tmerc" not in case.text else [0, 1]
+    assert abs(projection(points) - grid)[found][:, columns].max() < 0.01
+
+
+@EVERY
+def test_radians_whole_turns_and_pickles(case):
+    projection, points = case.projection, np.round(case.points(20) * 64) / 64
+    grid = projection(points)
+    assert_same_bits(projection(points + np.array([0, 360 * 1001, 0])), grid)
+    in_radians = points * [np.pi / 180, np.pi / 180, 1]
+    np.testing.assert_allclose(projection(in_radians, degrees=False), grid, rtol=0, atol=1e-6)
+    for twin in pickle.loads(pickle.dumps(projection)), eval(repr(projection), vars(gc)):
+        assert twin == projection
+        assert_same_bits(twin(points), grid)
+
+
+@pytest.mark.parametrize(
+    "projection",
+    [
+        gc.TransverseMercator(lat_0=49, lon_0=-2, false_easting=4e5, false_northing=-1e5),
+        gc.LambertConformalConic(lat_1=49, lon_0=-2, false_easting=4e5, false_northing=-1e5),
+        gc.AlbersEqualArea(
+            lat_1=40, lat_2=60, lat_0=49, lon_0=-2, false_easting=4e5, false_northing=-1e5
+        ),
+    ],
+)
+def test_the_false_origin_is_exact(projection):
+    assert projection([49, -2, 0]).tolist() == [4e5, -1e5, 0]
+
+
+@pytest.mark.parametrize(
+    ("unit", "length"),
+    [("m", 1), ("foot", 0.3048), ("US survey foot", 1200 / 3937), ("km", 1000), (0.9144, 0.9144)],
+)
+def test_units_scale_the_plane_and_not_the_height(unit, length):
+    expected = gc.Mercator(false_easting=5e5)([10, 20, 30]) / [length, length, 1]
+    found = gc.Mercator(false_easting=5e5, unit=unit)([10, 20, 30])
+    np.testing.assert_allclose(found, expected, rtol=1e-15)
+
+
+@pytest.mark.parametrize(
+    ("projection", "poles"),
+    [
+        (gc.TransverseMercator(lon_0=9), [90, -90]),
+        (ALBERS, [90, -90]),
+        (LAMBERT, [90]),
+        (gc.PolarStereographic(lat_0=-90, lon_0=70), [-90]),
+        (gc.Mercator(), []),
+        (gc.WebMercator(), []),
+    ],
+)
+def test_a_pole_comes_back_with_longitude_zero_or_has_no_image(projection, poles):
+    for lat in 90, -90:
+        back = projection.inverse(projection([lat, 33, 1]))
+        assert_same_bits(back, [lat, 0, 1] if lat in poles else [NAN] * 3)
+
+
+@pytest.mark.parametrize("projection", [LAMBERT, ALBERS])
+def test_a_cones_seam_is_on_the_map_and_its_gap_is_not(projection):
+    seam = np.array([[lat, lon, 0] for lat in (-40, 0, 70) for lon in (-180, 180)])
+    assert ground_distance(projection.inverse(np.round(projection(seam), 3)), seam).max() < 3e-3
+    assert np.isnan(projection.inverse([0, projection([60, 180, 0])[1], 0])).all()
+
+
+def test_beyond_the_poles_of_albers_is_nan():
+    for lat in 90, -90:
+        assert np.isnan(ALBERS.inverse(ALBERS([lat, 0, 0]) + np.array([0, lat / 90, 0]))).all()
+
+
+def test_mercator_runs_on_past_its_seam_for_one_more_map():
+    width = 2 * np.pi * 6378137
+    lon = gc.WebMercator().inverse([0.75 * width, 1.6 * width], 0, 0)[1]
+    np.testing.assert_allclose(lon, [-90, NAN], rtol=1e-14)
+
+
+def test_factors_are_nan_where_the_projection_is_and_at_an_apex():
+    assert np.isnan(gc.TransverseMercator().convergence_and_scale([0, 91, NAN], 85)).all()
+    assert np.isnan(LAMBERT.convergence_and_scale([90, -90], 0)).all()
+    polar = gc.PolarStereographic(lat_0=90, k_0=0.994).convergence_and_scale(90, 0)
+    assert polar == pytest.approx((0, 0.994), abs=1e-15)
+
+
+def test_one_projection_to_another():
+    lambert = gc.LambertConformalConic(
+        "GRS80", lat_1=49, lat_2=44, lat_0=46.5, lon_0=3, false_easting=7e5, false_northing=66e5
+    )
+    grid = np.random.default_rng(2).uniform([2e5, 61e5, 0], [11e5, 70e5, 900], (100, 3))
+    theirs = pyproj.Transformer.from_crs(2154, "+proj=utm +zone=31 +ellps=GRS80").transform(*grid.T)
+    ours = (lambert.inverse >> gc.Utm("GRS80", zone=31))(grid)
+    assert map_distance(ours, np.transpose(theirs)).max() < 1e-6
+
+
+def test_steps_that_do_not_fit_are_not_joined():
+    with pytest.raises(ValueError, match="airy"):
+        gc.TransverseMercator("airy").inverse >> gc.Mercator()
+    with pytest.raises(ValueError, match="foot"):
+        gc.Mercator(unit="foot") >> gc.Mercator().inverse
+
+
+@pytest.mark.parametrize(
+    ("projection", "parameters", "message"),
+    [
+        (gc.TransverseMercator, {"k_0": 0}, "k_0 must be positive"),
+        (gc.TransverseMercator, {"lat_0": 91}, "lat_0 must lie between"),
+        (gc.TransverseMercator, {"lon_0": 500_000}, "lon_0 must lie between"),
+        (gc.TransverseMercator, {"false_easting": NAN}, "false_easting must be finite"),
+        (gc.TransverseMercator, {"lon_0": "9"}, "lon_0 must be a number"),
+        (gc.TransverseMercator, {"unit": "feet"}, "unknown unit 'feet'"),
+        (gc.TransverseMercator, {"ellipsoid": gc.Ellipsoid(a=1, f=0.1)}, "at most 0.04"),
+        (gc.Mercator, {"ellipsoid": gc.Ellipsoid(a=1, f=0.3)}, "at most 0.25"),
+        (gc.Mercator, {"k_0": 1, "lat_ts": 30}, "give one of them"),
+        (gc.Mercator, {"lat_ts": 90}, "cannot be a pole"),
+        (gc.LambertConformalConic, {"lat_1": 0}, "cylinder"),
+        (gc.LambertConformalConic, {"lat_1": 90}, "use PolarStereographic"),
+        (gc.LambertConformalConic, {"lat_1": 30, "lat_0": -90}, "infinity"),
+        (gc.AlbersEqualArea, {"lat_1": 30, "lat_2": -30}, "cylinder"),
+        (gc.PolarStereographic, {"lat_0": 52}, "only a pole"),
+        (gc.PolarStereographic, {"lat_0": 90, "lat_ts": -71}, "hemisphere"),
+        (gc.PolarStereographic, {"lat_0": 90, "lat_ts": 71, "k_0": 1}, "give one of them"),
+    ],
+)
+def test_a_bad_request_names_its_cause(projection, parameters, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        projection(**parameters)
