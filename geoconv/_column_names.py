@@ -1,5 +1,6 @@
 """Which columns of a table hold coordinates, judged by their headers."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
@@ -14,7 +15,7 @@ _ALIASES = {
     "z": "ecef z, ecefz, zecef",
     "lat": "latitude",
     "lon": "longitude, long, lng",
-    "h": "height, hgt, ht, alt, altitude, hae, ellh, ellipsoidal h, ellipsoidal height, "
+    "h": "height, hight, hgt, ht, alt, altitude, hae, ellh, ellipsoidal h, ellipsoidal height, "
     "ellipsoidal ht, ellipsoidal altitude, height above ellipsoidal",
     "elevation": "elev, ele, orthometric height, orthometric h, ortho height, msl, msl height, "
     "msl alt, msl altitude, height above geoid",
@@ -65,11 +66,27 @@ def stated_unit(header: object) -> str | None:
     return _read(header)[1]
 
 
+@functools.cache
+def _spellings(*columns: str) -> list[list[str]]:
+    aliases = [alias for c in columns if c in _ALIASES for alias in _ALIASES[c].split(", ")]
+    return [_read(spelling)[0] for spelling in (*columns, *aliases)]
+
+
 def candidates(names: Iterable[Name], column: str) -> list[Name]:
     """Those of `names` that mean `column`, whatever unit they state."""
-    spellings = [column, *filter(None, _ALIASES.get(column, "").split(", "))]
-    known = [_read(spelling)[0] for spelling in spellings]
-    return [name for name in names if _read(name)[0] in known]
+    return [name for name in names if _read(name)[0] in _spellings(column)]
+
+
+def means_a_coordinate(header: str) -> bool:
+    return not header[:1].isdigit() and _read(header)[0] in _spellings(*_ALIASES, "beta")
+
+
+def says_ellipsoidal(header: object) -> bool:
+    """Whether the header of a height, such as `h` or `Ellipsoid Height`, says which sort it is."""
+    words = _read(header)[0]
+    return (words == ["h"] and "H" not in str(header)) or bool(
+        {"ellipsoidal", "hae", "ellh"} & {*words}
+    )
 
 
 def check_unit(header: object, unit: str) -> None:

@@ -1,0 +1,145 @@
+"""LAS and LAZ point clouds, versions 1.0 to 1.4 (ASPRS LAS specification), through laspy."""
+
+import contextlib
+import dataclasses
+import logging
+import os
+import struct
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import IO, Any
+
+import laspy  # type: ignore[import-untyped]
+import numpy as np
+import polars as pl
+
+from geoconv._files.cells import from_array
+from geoconv._files.errors import DataError
+from geoconv._files.las_crs import Record, read_crs
+from geoconv._files.options import Options
+from geoconv._files.table import Batch, Declared, Reader, counting, unique
+
+TEXT_FIELD = "UTF-8 text"
+"""The description of extra bytes that hold a table's text column."""
+
+_AXES = {"x": "X", "y": "Y", "z": "Z"}
+_POINTS = 500_000  # ten of LAZ's usual chunks, which are unpacked in parallel
+_MOST_POINTS_PER_BYTE = 10_000  # LAZ packs identical points about 300 to a byte
+
+logging.getLogger("laspy").addHandler(logging.NullHandler())
+
+
+@contextlib.contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        yield
+    except (KeyboardInterrupt, SystemExit, GeneratorExit, DataError):
+        raise
+    except BaseException as error:  # damage can make lazrs panic, which is no Exception
+        raise DataError(f"it is truncated, damaged or not LAS ({error})") from None
+
+
+def _records(file: IO[bytes], start: int, count: int, end: int, length: str) -> list[Record]:
+    """Variable-length records byte for byte, which laspy would rewrite in its own way."""
+    head, records = struct.Struct(f"<2x16sH{length}32s"), []
+    file.seek(min(start, end))
+    for _ in range(count):
+        if file.tell() + head.size > end:
+            raise DataError(f"it is truncated: it cannot hold its {count} variable-length records")
+        user, number, size, description = head.unpack(file.read(head.size))
+        if file.tell() + size > end:
+            raise DataError("it is truncated: a variable-length record runs past its end")
+        user, description = (text.partition(b"\0")[0] for text in (user, description))
+        records.append(Record(user.decode("latin-1"), number, description, file.read(size)))
+    return records
+
+
+class LasReader(Reader):
+    def __init__(self, path: Path, options: Options) -> None:
+        self._file = path.open("rb")
+        try:
+            with _reading():
+                self._open()
+            self._describe(options)
+        except BaseException:
+            self.close()
+            raise
+
+    def _open(self) -> None:
+        size = os.fstat(self._file.fileno()).st_size
+        if (start := self._file.read(227))[:4] != b"LASF":
+            nadcon = start.startswith(b"NADCON")
+            raise DataError(
+                "it is " + ("a NADCON grid, not a point cloud" if nadcon else "not LAS")
+            )
+        header_size, first_point, count = struct.unpack_from("<HII", start, 94)
+        self.vlrs = _records(self._file, header_size, count, min(size, first_point), "H")
+        self._file.seek(0)
+        self._las = laspy.LasReader(self._file, closefd=False, read_evlrs=False)
+        self.header = header = self._las.header
+        first_evlr, evlrs = header.start_of_first_evlr, header.number_of_evlrs
+        room = (min(size, first_evlr) if evlrs else size) - first_point
+        if header.are_points_compressed:
+            room *= _MOST_POINTS_PER_BYTE * header.point_format.size
+        if header.point_count * header.point_format.size > room:
+            raise DataError(
+                f"it is truncated: its {size:,} bytes cannot hold the {header.point_count:,} "
+                "points that its header counts"
+            )
+        if not (np.isfinite([header.scales, header.offsets]).all() and header.scales.all()):
+            raise DataError(f"its scales {header.scales} or offsets {header.offsets} are unusable")
+        self.evlrs = _records(self._file, first_evlr, evlrs, size, "Q")
+        self._file.seek(first_point)
+
+    def _describe(self, options: Options) -> None:
+        header = self.header
+        kind = "LAZ" if header.are_points_compressed else "LAS"
+        self.description = f"{kind} {header.version}, point format {header.point_format.id}"
+        others = [d.name for d in header.point_format.dimensions if d.name not in _AXES.values()]
+        self._dimensions = dict(zip(unique(others, _AXES), others, strict=True))
+        self.names = [*_AXES, *self._dimensions]
+        try:
+            declared = read_crs([*self.vlrs, *self.evlrs], header.global_encoding.wkt)
+        except ValueError as error:
+            declared = Declared()
+            self.notes = [f"its CRS is not understood: {error}"]
+        resolution = tuple(np.abs(header.scales))
+        self.declared = dataclasses.replace(
+            declared, columns=tuple(_AXES), east_first=True, resolution=resolution
+        )
+
+    def progress(self) -> float | None:
+        return int(self._las.points_read) / max(1, int(self.header.point_count))
+
+    def close(self) -> None:
+        self._file.close()
+
+    def batches(self, numeric: Collection[str], carried: Collection[str]) -> Iterator[Batch]:
+        names = [name for name in self.names if name in numeric or name in carried]
+        rows = min(_POINTS, (32 << 20) // self.header.point_format.size)
+        rows //= 4 if carried else 1
+        for start in range(0, max(1, self.header.point_count), rows):
+            with _reading():
+                points = self._las.read_points(rows)
+            frame = pl.DataFrame([self._column(points, name) for name in names])
+            yield Batch(frame, counting("point", start), native=points)
+
+    def _column(self, points: Any, name: str) -> pl.Series:
+        if name in _AXES:
+            axis = list(_AXES).index(name)
+            scale, offset = self.header.scales[axis], self.header.offsets[axis]
+            return pl.Series(name, _unscale(points.array[_AXES[name]], scale, offset))
+        values = np.asarray(points[self._dimensions[name]])
+        dimension = points.point_format.dimension_by_name(self._dimensions[name])
+        if dimension.description == TEXT_FIELD and values.ndim == 2:
+            text = np.ascontiguousarray(values).view(f"S{values.shape[1]}")[:, 0]
+            return pl.Series(name, text, pl.Binary).cast(pl.String, strict=False).replace("", None)
+        return from_array(name, values)
+
+
+def _unscale(counts: Any, scale: float, offset: float) -> Any:
+    """counts * scale + offset; by division where that gives the decimal that was meant."""
+    steps = round(1 / scale) if 1e-15 < scale < 1 else 0
+    if steps and 1 / steps == scale and abs(offset * steps) < 2**52 and offset * steps % 1 == 0:
+        return (counts + offset * steps) / steps
+    return counts * scale + offset

@@ -1,0 +1,173 @@
+"""Writing LAS and LAZ: from a LAS file with all else kept, or from any table."""
+
+import copy
+import functools
+import math
+from typing import Any
+
+import laspy  # type: ignore[import-untyped]
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from geoconv._files import las_crs
+from geoconv._files.errors import DataError
+from geoconv._files.las import LasReader
+from geoconv._files.las_fields import Survey
+from geoconv._files.systems import in_metres
+from geoconv._files.table import Batch, Mask, StartAgain, Writer
+from geoconv._version import __version__
+
+_MOST = 2**31 - 1
+_MILLIMETRE = 1e-3
+_EAST_SECOND = ("lat", "beta")
+
+
+class LasWriter(Writer):
+    """Scales, offsets and fields are chosen from the first points. In the rare case that later
+    ones do not fit, the rest are only surveyed, and the conversion starts again."""
+
+    holds_missing = False
+    native_of = (LasReader,)
+
+    def __init__(self, *arguments: Any, seen: "tuple[NDArray[Any], Survey] | None" = None) -> None:
+        super().__init__(*arguments)
+        self._second_pass = seen is not None
+        self._extent, self._survey = seen or (np.array([[math.inf] * 3, [-math.inf] * 3]), Survey())
+        self._las: Any = None
+        self._fits = True
+
+    def start(self) -> None:
+        if len(self.layout.new) > 3:
+            raise ValueError("a LAS file has one CRS, so it needs one --zone, such as 32 or -32")
+        if self.options.append:
+            raise ValueError("a LAS file has one set of coordinates, so --append does not apply")
+        self._order = [1, 0, 2] if self.layout.columns[0] in _EAST_SECOND else [0, 1, 2]
+
+    def write(self, batch: Batch, new: list[pl.Series], keep: Mask | None) -> None:
+        axes = [new[index].to_numpy() for index in self._order]
+        axes = axes if keep is None else [values[keep] for values in axes]
+        if not len(axes[0]):
+            return
+        self._extent[0] = np.minimum(self._extent[0], [values.min() for values in axes])
+        self._extent[1] = np.maximum(self._extent[1], [values.max() for values in axes])
+        if not self.native:
+            others = self.merged(batch, new, keep).drop(self.layout.new)
+            self._survey.add(others)
+        if self._las is None:
+            self._open()
+        header = self._las.header
+        self._fits &= self._fields == self._survey.fields
+        self._fits &= bool((np.abs(self._extent - header.offsets) / header.scales < _MOST).all())
+        if not self._fits:
+            return
+        if self.native:
+            array = batch.native.array if keep is None else batch.native.array[keep]
+            points = laspy.PackedPointRecord(array, header.point_format)
+        else:
+            points = laspy.PackedPointRecord.zeros(len(axes[0]), header.point_format)
+            self._survey.fill(points, others)
+        for name, values, scale, offset in zip(
+            "XYZ", axes, header.scales, header.offsets, strict=True
+        ):
+            points.array[name] = np.rint((values - offset) / scale)
+        self._las.write_points(points)
+
+    def finish(self) -> None:
+        if not self._fits:
+            self._scales()  # which refuses an extent that no second pass could hold
+            if self._second_pass:
+                raise DataError("it changed while it was being read")
+            again = functools.partial(LasWriter, seen=(self._extent, self._survey))
+            raise StartAgain(again, "its later rows need another LAS header than its first")
+        if self._las is None:
+            self._extent[:] = 0
+            self._open()
+        if self._evlrs:
+            self._las.write_evlrs(laspy.vlrs.vlrlist.VLRList(map(_raw, self._evlrs)))
+        self._las.close()
+
+    def _open(self) -> None:
+        self._fields = dict(self._survey.fields)
+        self._evlrs: list[las_crs.Record] = []
+        if isinstance(self.reader, LasReader):
+            header = self._inherited_header(self.reader)
+        else:
+            header = self._survey.header()
+        header.generating_software = f"geoconv {__version__}"
+        header.scales = scales = self._scales()
+        # A round offset keeps the values on the decimal grid of their scale.
+        steps = 10.0 ** np.ceil(np.log10(scales * 1000))
+        header.offsets = np.round(np.round(self._extent.mean(axis=0) / steps) * steps, 15)
+        header.vlrs.extend(map(_raw, self._crs_records(header)))
+        self._las = laspy.LasWriter(
+            self.file, header, self.suffix == ".laz", closefd=False, encoding_errors="ignore"
+        )
+
+    def _inherited_header(self, reader: LasReader) -> Any:
+        header = copy.deepcopy(reader.header)
+        if header.global_encoding.waveform_data_packets_internal:
+            raise DataError("it holds waveform packets, which geoconv cannot carry over")
+        if "x_t" in reader.names:
+            self.notes.append("the waveforms' directions x_t, y_t and z_t are not converted")
+        if any(record.user == "copc" for record in reader.vlrs):
+            self.notes.append("dropped the COPC index, which the moved points would make stale")
+        vlrs, self._evlrs = (
+            [r for r in records if not r.is_crs and r.user not in ("copc", "laszip encoded")]
+            for records in (reader.vlrs, reader.evlrs)
+        )
+        header.vlrs[:] = map(_raw, vlrs)
+        if header.version.minor == 0:  # which laspy does not write; 1.1 has the same layout
+            header.version = laspy.header.Version(1, 1)
+        return header
+
+    def _crs_records(self, header: Any) -> list[las_crs.Record]:
+        crs, heights = self.layout.crs(), self.layout.heights
+        if crs is None:
+            self.notes.append("the output declares no CRS, since none describes its coordinates")
+            return []
+        crs = las_crs.horizontal(crs)
+        if header.version.minor < 4:
+            if keys := las_crs.as_keys(crs, heights):
+                return keys
+            self.notes.append("the output is LAS 1.4, since GeoTIFF keys have no code for its CRS")
+            header.version = laspy.header.Version(1, 4)
+        header.global_encoding.wkt = True
+        return las_crs.as_wkt(crs, heights)
+
+    def _scales(self) -> NDArray[np.float64]:
+        units = [self.layout.units[index] for index in self._order]
+        reach = np.ptp(self._extent, axis=0) / 2
+        reach[:2] = reach[:2].max()
+        least = reach / (_MOST - 10_000)  # with room to round the offset
+        given = self.options.scale
+        if len(given) == 1:  # degrees are no step for a height
+            given = [given[0], given[0], None if units[0] == "degree" else given[0]]
+        scales = []
+        for axis, unit, need, asked in zip("XYZ", units, least, given or [None] * 3, strict=True):
+            choices = [asked] if asked else _choices(self.layout.resolution, unit)
+            if choices[-1] < need:
+                raise DataError(
+                    f"the 32 bits of LAS cannot hold the extent of {axis} in steps of "
+                    f"{choices[-1]:.3g} ({unit}); give --scale {_power_of_ten(need) * 10:g} or more"
+                )
+            scales.append(next(scale for scale in choices if scale >= need))
+        return np.array(scales)
+
+
+def _power_of_ten(at_most: float) -> float:
+    return float(f"1e{math.floor(math.log10(at_most) + 1e-9)}")
+
+
+def _choices(resolution: float | None, unit: str) -> list[float]:
+    """Scales from the one preferred to the coarsest that loses none of `resolution`."""
+    metres = in_metres(unit)
+    coarsest = (resolution or _MILLIMETRE) / metres
+    scales = [_power_of_ten(min(resolution or _MILLIMETRE / 10, _MILLIMETRE) / metres)]
+    while scales[-1] * 10 <= coarsest * (1 + 1e-9):
+        scales.append(_power_of_ten(scales[-1] * 10))
+    return [*scales, coarsest]
+
+
+def _raw(record: las_crs.Record) -> Any:
+    return laspy.VLR(*record)

@@ -1,0 +1,62 @@
+"""SP3 orbits, versions a to d (Hilla, "The Extended Standard Product 3 Orbit Format")."""
+
+import datetime
+from collections.abc import Iterator
+
+import polars as pl
+
+from geoconv._files.errors import DataError
+from geoconv._files.lines import LineReader, Row, optional
+from geoconv._files.table import Declared
+
+_NO_CLOCK = 999999.0
+
+
+class Sp3Reader(LineReader):
+    declared = Declared("ecef", columns=("x", "y", "z"))
+
+    def read_header(self, lines: list[str]) -> None:
+        first = next(line for line in lines if line.strip())
+        self.description = f"SP3-{first[1]} orbits in the frame {first[46:51].strip()}"
+        system = next((line[9:12].strip() for line in lines if line.startswith("%c")), "ccc")
+        self._time_system = "GPS" if system == "ccc" else system  # only c and d state it
+        self.schema = {
+            **dict.fromkeys(["time", "time_system", "satellite"], pl.String),
+            **dict.fromkeys(["x", "y", "z", "clock_us"], pl.Float64),
+        }
+
+    def rows(self) -> Iterator[Row]:
+        time = None
+        for number, line in self.text.lines():
+            if line.startswith("EOF"):
+                time = "EOF"
+            elif line.startswith("*"):
+                time = _epoch(line, number)
+            elif line.startswith("P") and time:
+                try:
+                    yield number, (time, self._time_system, *_position(line))
+                except ValueError:
+                    yield number, f"cannot read the position record {line.rstrip()!r}"
+        if time != "EOF":
+            raise DataError("it is truncated: an SP3 file ends with a line EOF")
+
+
+def _epoch(line: str, number: int) -> str:
+    try:
+        year, month, day, hour, minute, second = line[1:].split()
+        # Added, not set, since some writers let the minute reach 60.
+        since = datetime.timedelta(hours=int(hour), minutes=int(minute), seconds=float(second))
+        return (datetime.datetime(int(year), int(month), int(day)) + since).isoformat()
+    except (ValueError, OverflowError):
+        raise DataError(f"line {number}: cannot read the epoch {line.rstrip()!r}") from None
+
+
+def _position(line: str) -> tuple[str | float | None, ...]:
+    if len(line.rstrip()) < 46:
+        raise ValueError
+    satellite = f"{line[1].strip() or 'G'}{int(line[2:4]):02}"  # version a has only GPS
+    # Kilometres become metres in the text, so that the number is rounded once.
+    metres = [float(line[start : start + 14] + "e3") for start in (4, 18, 32)]
+    clock = optional(float, line[46:60])
+    known = clock is not None and clock < _NO_CLOCK
+    return satellite, *(metres if any(metres) else [None] * 3), clock if known else None
