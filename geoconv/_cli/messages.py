@@ -1,0 +1,84 @@
+"""Messages, progress and exit statuses. All of it goes to standard error."""
+
+import contextlib
+import errno
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+BAD_DATA, BAD_USAGE = 1, 2
+_BAR_STYLE = {"delay": 1, "leave": False}
+_MISTAKES = (FileNotFoundError, FileExistsError, IsADirectoryError, NotADirectoryError)
+
+
+def complain(error: BaseException) -> int:
+    """Say what went wrong, and give the exit status for it."""
+    from geoconv._files.errors import DataError
+
+    text = str(error)
+    if isinstance(error, OSError) and error.strerror:
+        text = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    say(f"error: {text}")
+    is_data = isinstance(error, DataError | OSError) and not isinstance(error, _MISTAKES)
+    return BAD_DATA if is_data else BAD_USAGE
+
+
+def printable(text: str) -> str:
+    """A terminal would obey the control characters in a name or a cell."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def say(text: str) -> None:
+    text = printable(text)
+    if "tqdm" in sys.modules:
+        sys.modules["tqdm"].tqdm.write(text, file=sys.stderr)
+    else:
+        click.echo(text, err=True)
+
+
+@contextlib.contextmanager
+def progress_bar(wanted: bool, **style: Any) -> Iterator[Any]:
+    """A tqdm bar that shows once a run has lasted a second, or None off a terminal."""
+    if not (wanted and sys.stderr.isatty()):
+        yield None
+        return
+    from tqdm import tqdm  # type: ignore[import-untyped]
+
+    with tqdm(**_BAR_STYLE, **style) as bar:
+        yield bar
+
+
+@contextlib.contextmanager
+def _unwinding_on_termination() -> Iterator[None]:
+    """Lets `kill` remove a half-written file, as Ctrl-C does."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+class Commands(click.Group):
+    """Turns the errors that a user can cause into one line and an exit status."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with _unwinding_on_termination():
+                return super().invoke(ctx)
+        except KeyboardInterrupt:
+            say("interrupted")
+            ctx.exit(128 + signal.SIGINT)
+        except (ValueError, OSError, ImportError) as error:
+            if isinstance(error, OSError) and error.errno == errno.EPIPE:
+                # The reader has all that it wants. Python would complain again on flushing.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+                ctx.exit(0)
+            ctx.exit(complain(error))
