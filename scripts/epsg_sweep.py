@@ -33,7 +33,6 @@ TYPES = {
 class Outcome:
     code: int
     verdict: str
-    """ "agrees", "refused" or "differs"."""
     metres: float = 0.0
     reason: str = ""
 
@@ -129,7 +128,10 @@ def check_datum(code):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         area = AreaOfInterest(*crs.area_of_use.bounds)
-        theirs = TransformerGroup(crs, wgs84, area_of_interest=area).transformers[0]
+        group = TransformerGroup(crs, wgs84, area_of_interest=area)
+    if not group.best_available:
+        return Outcome(code, "unchecked", reason="pyproj does not find a grid that geoconv does")
+    theirs = group.transformers[0]
     points = _from_own_meridian(crs, points_in(ours.area or crs.area_of_use.bounds, code))
     if crs.is_geocentric:
         points = gc.geodetic_to_ecef(points)
@@ -152,10 +154,10 @@ def main():
     outcomes = [CHECKS[sweep](code) for code in codes(sweep)]
     version = pyproj.database.get_database_metadata("EPSG.VERSION")
     print(f"{len(outcomes)} systems of EPSG {version}, against PROJ {pyproj.proj_version_str}")
-    for verdict in ("agrees", "refused", "differs"):
+    for verdict in ("agrees", "refused", "unchecked", "differs"):
         some = [each for each in outcomes if each.verdict == verdict]
         print(f"{verdict}: {len(some)} ({len(some) / len(outcomes):.2%})")
-        if verdict == "refused":
+        if verdict in ("refused", "unchecked"):
             for reason, count in collections.Counter(each.reason for each in some).most_common():
                 print(f"  {count:4} {reason}")
             continue

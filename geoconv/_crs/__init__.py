@@ -1,6 +1,6 @@
 """PROJ strings and CRS codes as operations. See docs/crs.md.
 
-Other parts of geoconv may also use the pieces of `from_crs`, which is the same as
+Other parts of geoconv may also use the pieces of `from_crs`, which puts points where this does:
 
     to_geodetic(a) >> datum_shift(a, b) >> to_geodetic(b).inverse
 

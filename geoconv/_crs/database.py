@@ -17,6 +17,10 @@ from geoconv._crs.proj_text import NotModelledError
 from geoconv._datums.arguments import Area
 
 _LOCK = threading.RLock()
+_TO_GREENWICH = re.compile(
+    r"(?:Inverse of )?Transformation from (.+?)( \(with Greenwich prime meridian\))? to "
+    r"\1(?(2)| \(with Greenwich prime meridian\))"
+)
 _NO_SHIFT = re.compile("(Inverse of )?(Null geo|Conversion from|axis order change)")
 
 
@@ -163,29 +167,40 @@ def _candidate(operation: Any) -> Candidate:
     )
 
 
+def _operations(source: Any, target: Any, **options: Any) -> list[Any]:
+    """PROJ's best first, whatever grids are installed."""
+    kind = pyproj().transformer.TransformerGroup
+    group = kind.__new__(kind)  # so that what it has found outlives a failure
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Best transformation is not available")
+            group.__init__(source, target, **options)
+    except IndexError:  # pyproj takes it that what PROJ cannot run must lack a grid
+        best = group.unavailable_operations[0]
+        methods = ", ".join(each.method_name for each in best.operations or [best])
+        raise NotModelledError(
+            f"the best transformation from {source.name} to {target.name} is {best.name}, "
+            f"which uses a method that is not modelled (among {methods}). Give the steps "
+            "of another to from_proj, or pass transformation='none'"
+        ) from None
+    ready, lacking = group.transformers, group.unavailable_operations
+    return [*ready, *lacking] if group.best_available else [*lacking, *ready]
+
+
+def _only_moves_meridian(operation: Any) -> bool:
+    """PROJ calls it ballpark when a system that is bound to WGS 84 first goes to Greenwich."""
+    rough = [each.name for each in operation.operations or () if each.has_ballpark_transformation]
+    return bool(rough) and all(_TO_GREENWICH.fullmatch(name) for name in rough)
+
+
 def candidates(
     source: Any, target: Any, area: Area | None, *, superseded: bool = False
 ) -> list[Candidate]:
-    """The ways other than ballpark ones, with PROJ's best first whatever grids are installed."""
-    module = pyproj().transformer
-    with offline(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Best transformation is not available")
-        try:
-            group = module.TransformerGroup(
-                source,
-                target,
-                area_of_interest=area and module.AreaOfInterest(*area),
-                allow_ballpark=False,
-                allow_superseded=superseded,
-            )
-        except IndexError:  # pyproj takes it that what PROJ cannot run must lack a grid
-            raise NotModelledError(
-                f"the best transformation from {source.name} to {target.name} uses a method that "
-                "is not modelled. Give its steps to from_proj, or pass transformation='none'"
-            ) from None
-        lists = [group.transformers, group.unavailable_operations]
-        return [
-            _candidate(each)
-            for part in lists[:: 1 if group.best_available else -1]
-            for each in part
-        ]
+    """The ways other than ballpark ones, best first."""
+    interest = area and pyproj().transformer.AreaOfInterest(*area)
+    options = {"area_of_interest": interest, "allow_superseded": superseded}
+    with offline():
+        found = _operations(source, target, allow_ballpark=False, **options)
+        if not found and any(crs.prime_meridian.longitude for crs in (source, target)):
+            found = list(filter(_only_moves_meridian, _operations(source, target, **options)))
+        return [_candidate(each) for each in found]

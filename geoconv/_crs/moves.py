@@ -82,6 +82,28 @@ def reverse(moves: Sequence[Move]) -> list[Move]:
     return [move.inverse for move in reversed(moves)]
 
 
+def sparing_elevations(moves: Sequence[Move], height: str | None) -> list[Move]:
+    """The same route from that sort of height, with any elevation set aside while h would change.
+
+    PROJ 9.5 lets a Helmert transformation move the heights of some compound systems.
+    """
+    spared: list[Move] = []
+    pushed = 0
+    for move in moves:
+        spared.append(move)
+        if isinstance(move, Stack) and move.column == 2:
+            pushed += 1 if move.push else -1
+        elif isinstance(move, Operation) and not pushed and "height" not in move._keeps:
+            takes, gives = (kind.height for kind in move._kinds())
+            if "elevation" in (takes, gives):
+                height = gives
+            elif height == "elevation":
+                spared[-1:] = (
+                    [Stack(2, True)] * bool(takes) + [move] + [Stack(2, False)] * bool(gives)
+                )
+    return spared
+
+
 def _joined(first: Move, second: Move) -> list[Move] | None:
     if isinstance(first, Axes) and isinstance(second, Axes):
         return [first.then(second)]

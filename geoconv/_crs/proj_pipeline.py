@@ -9,7 +9,7 @@ from geoconv._checks import one_of
 from geoconv._crs import proj_datums
 from geoconv._crs.moves import Axes, Meridian, Move, Stack, reverse
 from geoconv._crs.proj_datums import Finder
-from geoconv._crs.proj_projections import PROJECTIONS
+from geoconv._crs.proj_projections import PROJECTIONS, topocentric
 from geoconv._crs.proj_text import (
     METRES,
     RADIANS,
@@ -111,6 +111,7 @@ def _builders(find: Finder) -> dict[str, Callable[[Parameters], Stretch]]:
         **dict.fromkeys(["push", "pop"], _stack),
         **dict.fromkeys(["longlat", "latlong", "lonlat", "latlon"], _from_geodetic),
         "cart": lambda p: _from_geodetic(p, GeodeticToEcef(p.ellipsoid()), cartesian=True),
+        "topocentric": lambda p: _around(topocentric(p)),
         "helmert": lambda p: _around(proj_datums.helmert(p)),
         "molobadekas": lambda p: _around(proj_datums.molobadekas(p)),
         "molodensky": lambda p: _around(proj_datums.molodensky(p)),

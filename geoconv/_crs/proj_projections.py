@@ -6,6 +6,8 @@ from typing import Any
 
 from geoconv._crs.proj_text import NotModelledError, Parameters
 from geoconv._engine import Operation
+from geoconv._geocentric.operations import EcefToGeodetic
+from geoconv._local import EcefToEnu
 from geoconv._projections import (
     AlbersEqualArea,
     LambertConformalConic,
@@ -85,6 +87,15 @@ def _stere(p: Parameters) -> Operation:
         return PolarStereographic(**_placing(p), lat_0=pole, k_0=_k_0(p))
     _unscaled(p)
     return PolarStereographic(**_placing(p), lat_0=pole, lat_ts=lat_ts)
+
+
+def topocentric(p: Parameters) -> Operation:
+    """The origin is geocentric or geodetic. Parameters of the other sort stay unread."""
+    ellipsoid = p.ellipsoid()
+    if any(f"{axis}_0" in p for axis in "XYZ"):
+        origin = EcefToGeodetic(ellipsoid)([p.number(f"{axis}_0") for axis in "XYZ"])
+        return EcefToEnu(ellipsoid, origin=origin)
+    return EcefToEnu(ellipsoid, origin=(p.angle("lat_0"), p.angle("lon_0"), p.number("h_0", 0)))
 
 
 PROJECTIONS: dict[str, Callable[[Parameters], Operation]] = {

@@ -64,6 +64,8 @@ class System:
         whole = _unbound(self.crs)
         self.horizontal, *rest = whole.sub_crs_list if whole.is_compound else [self.crs]
         self.vertical: Any = _unbound(rest[0]) if rest else None
+        # One that is bound to a geoid grid is known by that grid alone.
+        self.vertical_datum = rest[0].datum if rest and not rest[0].is_bound else None
         self._flat = _unbound(self.horizontal)
         self._base = (
             self._flat.geodetic_crs if self._flat.type_name == "Projected CRS" else self._flat

@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 from geoconv._coordinates import geodetic
 from geoconv._crs import database
 from geoconv._crs.database import Candidate
-from geoconv._crs.moves import Meridian, Move, reverse
+from geoconv._crs.moves import Meridian, Move, reverse, sparing_elevations
 from geoconv._crs.proj_pipeline import read_pipeline
 from geoconv._crs.proj_text import NotModelledError, split_steps
-from geoconv._crs.route import Route
+from geoconv._crs.route import Route, kept_fields
 from geoconv._crs.systems import System
 from geoconv._datums.arguments import Area, as_area
 from geoconv._datums.grids.files import Paths, as_paths, find_grid
@@ -100,8 +100,17 @@ class _Search:
         pair = [self.source.height, self.target.height]
         return [each or "h" for each in pair] if any(pair) else pair
 
+    @functools.cached_property
+    def looked_up(self) -> tuple[System, System]:
+        """Heights on one vertical datum need no transformation, and can keep PROJ from any."""
+        a, b = self.source, self.target
+        if a.vertical_datum is not None and a.vertical_datum == b.vertical_datum:
+            return System(a.horizontal), System(b.horizontal)
+        return a, b
+
     def candidates(self, area: Area | None, superseded: bool = False) -> list[Candidate]:
-        a, b = (s.datum_crs(with_height=any(self.heights)) for s in (self.source, self.target))
+        solid = any(system.height for system in self.looked_up)
+        a, b = (system.datum_crs(with_height=solid) for system in self.looked_up)
         return database.candidates(a, b, area, superseded=superseded)
 
     def usual_area(self) -> Area | None:
@@ -113,7 +122,8 @@ class _Search:
         if candidate.pipeline is None:
             raise NotModelledError("its method is not modelled")
         pipeline = read_pipeline(candidate.pipeline, self._find)
-        return [*self.source.to_datum_crs, *pipeline.moves, *reverse(self.target.to_datum_crs)]
+        a, b = self.looked_up
+        return [*a.to_datum_crs, *pipeline.moves, *reverse(b.to_datum_crs)]
 
     def _find(self, name: str) -> Path:
         return find_grid(database.grid_names(name), self.folders)
@@ -192,6 +202,10 @@ def _between(
     a, b, heights = search.source, search.target, search.heights
     before, after = (reverse(a.from_geodetic), b.from_geodetic) if whole else ([], [])
     chosen, shift = search.choose(transformation, None if area is None else as_area(area))
+    if any(heights) or not whole:
+        shift = sparing_elevations(shift, heights[0] or "elevation")
+    elif "height" not in kept_fields(shift):  # PROJ takes some 2-D systems through 3-D
+        heights = ["h", "h"]
     ends = geodetic(a.ellipsoid, heights[0]), geodetic(b.ellipsoid, heights[1])
     if whole:
         ends = a.kind(heights[0]), b.kind(heights[1])
@@ -229,5 +243,8 @@ def datum_shift(
     area: ArrayLike | None = None,
     grid_dirs: Paths = (),
 ) -> CrsTransformation:
-    """The middle of `from_crs`: between the results of `to_geodetic` for the two systems."""
+    """The middle of `from_crs`: between the results of `to_geodetic` for the two systems.
+
+    Between 2-D systems it never changes the height, which may then be of either sort.
+    """
     return _between(source, target, transformation, area, grid_dirs, whole=False)
