@@ -64,6 +64,13 @@ def _cells(matrices: NDArray[Any]) -> list[NDArray[Any]]:
     return [matrices[..., i, j] for i in range(3) for j in range(3)]
 
 
+def _columns(points: Any, name: str) -> list[NDArray[Any]]:
+    """Labelled data is refused: read by position, its lat and lon could swap."""
+    if hasattr(points, "columns") or hasattr(points, "keys"):
+        raise TypeError(f"{name} cannot be a table here: pass its columns as (lat, lon, h)")
+    return split(points, name)
+
+
 def _to_matrices(program: Program, columns: list[NDArray[Any]], threads: int | None) -> Array:
     result = np.empty((*broadcast_shape(columns), 3, 3))
     evaluate(program, columns, _cells(result), threads)
@@ -78,7 +85,7 @@ def _rotate(
     program = _rotation_program(to_enu, flag("degrees", degrees))
     if is_one(origin):
         check_origin(origin, degrees)
-    return _to_matrices(program, _cells(matrices) + split(origin, "origin"), threads)
+    return _to_matrices(program, _cells(matrices) + _columns(origin, "origin"), threads)
 
 
 def ecef_to_enu_covariance(
@@ -136,6 +143,6 @@ def geodetic_to_ecef_jacobian(
     `degrees=False`. The matrix is singular at the poles. A bad row gives nine NaN.
     """
     given = read_points(points, lon, h)
-    columns = split(given[0]) if len(given) == 1 else [as_real(column) for column in given]
+    columns = _columns(given[0], "points") if len(given) == 1 else list(map(as_real, given))
     program = _jacobian_program(as_ellipsoid(ellipsoid), flag("degrees", degrees))
     return _to_matrices(program, columns, threads)

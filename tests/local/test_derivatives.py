@@ -1,6 +1,7 @@
 """Velocities, covariances and the Jacobian."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import geoconv as gc
@@ -78,3 +79,13 @@ def test_the_jacobian_at_a_pole_and_at_bad_points():
         gc.geodetic_to_ecef_jacobian([[91, 0, 0], [0, np.inf, 0], [0, 0, np.nan]])
     ).all()
     assert gc.geodetic_to_ecef_jacobian(np.empty((0, 3))).shape == (0, 3, 3)
+
+
+def test_a_table_is_not_read_by_position():
+    table = pd.DataFrame({"lon": [7.0], "lat": [46.0], "h": [0.0]})
+    with pytest.raises(TypeError, match="pass its columns"):
+        gc.geodetic_to_ecef_jacobian(table)
+    with pytest.raises(TypeError, match="pass its columns"):
+        gc.ecef_to_enu_covariance(np.eye(3), origin=table.iloc[0])
+    found = gc.geodetic_to_ecef_jacobian(table.lat, table.lon, table.h)
+    assert_same_bits(found, gc.geodetic_to_ecef_jacobian([[46, 7, 0]]))
