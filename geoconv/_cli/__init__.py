@@ -2,6 +2,7 @@
 
 import click
 
+from geoconv._cli.compare import compare, methods
 from geoconv._cli.files import convert, info
 from geoconv._cli.messages import Commands
 from geoconv._version import __version__
@@ -15,3 +16,5 @@ def main() -> None:
 
 main.add_command(convert)
 main.add_command(info)
+main.add_command(compare)
+main.add_command(methods)
