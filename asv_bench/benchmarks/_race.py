@@ -30,7 +30,7 @@ class _Races:
     timeout = 600
 
     def __init_subclass__(cls):
-        cls.params = (list(cls.races), [1, 2])
+        cls.params = (list(cls.races), [2] if QUICK else [1, 2])
 
     def setup(self, job, threads):
         self.race = self.races[job](POINTS)
