@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from geoconv._cli.messages import complain, printable, progress_bar, say
+from geoconv._cli.messages import complain, let_ctrl_c_end_a_wait, printable, progress_bar, say
 
 if TYPE_CHECKING:
     from geoconv._files.convert import Report
@@ -123,6 +123,7 @@ def convert(
     from geoconv._files.options import Options
     from geoconv._files.route import check_request
 
+    let_ctrl_c_end_a_wait()
     check_request(options := Options(**keywords))
     if skip_existing and options.overwrite:
         raise click.UsageError("give --overwrite or --skip-existing, not both")
@@ -221,6 +222,7 @@ def info(file: str, **keywords: Any) -> None:
     from geoconv._files.info import describe
     from geoconv._files.options import Options
 
+    let_ctrl_c_end_a_wait()
     lines = describe(as_path(file), Options(**keywords))
     width = max(len(label) for label, _ in lines)
     for label, text in lines:

@@ -66,6 +66,12 @@ def _unwinding_on_termination() -> Iterator[None]:
         signal.signal(signal.SIGTERM, before)
 
 
+def let_ctrl_c_end_a_wait() -> None:
+    """Call after importing Polars, whose handler would resume a blocked read or write."""
+    if hasattr(signal, "siginterrupt"):
+        signal.siginterrupt(signal.SIGINT, True)
+
+
 class Commands(click.Group):
     """Turns the errors that a user can cause into one line and an exit status."""
 
