@@ -13,7 +13,9 @@ from geoconv._files.las import TEXT_FIELD
 from geoconv._files.table import unique
 
 _FORMATS = {8: {"nir"}, 7: {"red", "green", "blue"}}
-_LONGEST_NAME, _LONGEST_TEXT = 31, 255
+_LONGEST_NAME = 31
+# laspy takes up to three bytes for numbers, and two bits of a width for "has a scale or offset".
+_WIDTHS = range(7, 256, 32)
 
 
 @dataclasses.dataclass
@@ -24,7 +26,7 @@ class _Column:
     """It fits the standard dimension of its name."""
     integer: bool = True
     real: bool = True
-    width: int = 4  # up to three bytes would be taken for numbers
+    width: int = _WIDTHS[0]
 
     @property
     def field(self) -> str | None:
@@ -98,7 +100,7 @@ def _see_numbers(column: _Column, cells: pl.Series) -> Any:
     reals = cells.cast(pl.Float64).to_numpy()
     column.integer &= cells.dtype.is_integer() and not _not_integers(cells)
     column.real &= cells.dtype.is_float() or not (np.abs(reals) > 2**53).any()
-    column.width = 20
+    column.width = _WIDTHS[1]
     return reals
 
 
@@ -110,9 +112,11 @@ def _see_text(column: _Column, cells: pl.Series) -> Any:
     column.integer &= numeric and not _not_integers(text)
     column.real &= numeric and not text.str.contains(r"^[-+]?\d{16,}$").any()
     longest: Any = as_text(cells).str.len_bytes().max() or 0
-    if longest > _LONGEST_TEXT:
-        raise DataError(f"a cell of column {cells.name!r} has more than the 255 bytes of LAS")
-    column.width = max(column.width, longest)
+    if longest > _WIDTHS[-1]:
+        raise DataError(
+            f"a cell of column {cells.name!r} is too long for LAS: over {_WIDTHS[-1]} bytes"
+        )
+    column.width = next(width for width in _WIDTHS if width >= max(column.width, longest))
     return reals.to_numpy()
 
 

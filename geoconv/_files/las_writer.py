@@ -1,6 +1,7 @@
 """Writing LAS and LAZ: from a LAS file with all else kept, or from any table."""
 
 import copy
+import dataclasses
 import functools
 import math
 from typing import Any
@@ -110,7 +111,7 @@ class LasWriter(Writer):
             raise DataError("it holds waveform packets, which geoconv cannot carry over")
         if "x_t" in reader.names:
             self.notes.append("the waveforms' directions x_t, y_t and z_t are not converted")
-        if any(record.user == "copc" for record in reader.vlrs):
+        if any(record.user == "copc" for record in [*reader.vlrs, *reader.evlrs]):
             self.notes.append("dropped the COPC index, which the moved points would make stale")
         vlrs, self._evlrs = (
             [r for r in records if not r.is_crs and r.user not in ("copc", "laszip encoded")]
@@ -126,6 +127,10 @@ class LasWriter(Writer):
         if crs is None:
             self.notes.append("the output declares no CRS, since none describes its coordinates")
             return []
+        was_declared = isinstance(self.reader, LasReader) and self.reader.declared.heights.kind
+        if heights.kind == "h" and not was_declared and len(crs.axis_info) == 2:
+            # It is what we assume anyway, and other tools then see the very CRS that was asked for.
+            heights = dataclasses.replace(heights, kind=None)
         crs = las_crs.horizontal(crs)
         if header.version.minor < 4:
             if keys := las_crs.as_keys(crs, heights):
