@@ -1,5 +1,6 @@
 """The GGA sentences of an NMEA 0183 log, from any talker, dated by RMC or ZDA."""
 
+import contextlib
 import datetime
 import functools
 import operator
@@ -9,6 +10,7 @@ from typing import Any
 
 import polars as pl
 
+from geoconv._files.errors import DataError
 from geoconv._files.lines import LineReader, Row, optional
 from geoconv._files.table import Declared, Heights
 
@@ -19,7 +21,9 @@ _TIME = re.compile(r"(\d\d)(\d\d)(\d\d(?:\.\d*)?)")
 
 
 class NmeaReader(LineReader):
-    declared = Declared("geodetic", columns=("lat", "lon", "h"), heights=Heights("h"))
+    declared = Declared(
+        "geodetic", columns=("lat", "lon", "h"), heights=Heights("h"), altitude="altitude_msl"
+    )
     description = "NMEA 0183 GGA sentences"
 
     def read_header(self, lines: list[str]) -> None:
@@ -27,22 +31,32 @@ class NmeaReader(LineReader):
             **dict.fromkeys(["date", "time"], pl.String),
             **dict.fromkeys(["lat", "lon", "h", "altitude_msl", "separation"], pl.Float64),
             **dict.fromkeys(["quality", "satellites"], pl.Int32),
-            "hdop": pl.Float64,
+            **dict.fromkeys(["hdop", "age"], pl.Float64),
+            "station": pl.String,
         }
+        # A receiver may give each epoch's date after its GGA, so the first is looked up ahead.
+        found = (_date(*each) for line in lines[:50] for each in _sentences(line))
+        self._first_date = next(filter(None, found), None)
 
     def rows(self) -> Iterator[Row]:
-        dated = None
+        dated, found = self._first_date, False
         for number, line in self.text.lines():
-            for body, kind, checksum in () if line.startswith("#") else _SENTENCE.findall(line):
+            for body, kind, checksum in _sentences(line):
+                if kind != "GGA":
+                    dated = _date(body, kind, checksum) or dated
+                    continue
+                found = True
                 try:
                     fields = _fields(body, checksum)
-                    if kind == "GGA":
-                        yield number, (*_moment(fields[1], dated), *_fix(fields))
-                    else:
-                        dated = _date(kind, fields), int(fields[1][:2])
-                except (ValueError, IndexError) as error:
-                    if kind == "GGA":
-                        yield number, f"cannot read the GGA sentence: {error}"
+                    yield number, (*_moment(fields[1], dated), *_fix(fields))
+                except ValueError as error:
+                    yield number, f"cannot read the GGA sentence: {error}"
+        if not found:
+            raise DataError("it is an NMEA log, but has no GGA sentence")
+
+
+def _sentences(line: str) -> list[tuple[str, str, str]]:
+    return [] if line.startswith("#") else _SENTENCE.findall(line)
 
 
 def _fields(body: str, checksum: str) -> list[str]:
@@ -53,11 +67,18 @@ def _fields(body: str, checksum: str) -> list[str]:
     return [field.strip() for field in body.split(",")]
 
 
-def _date(kind: str, fields: list[str]) -> datetime.date:
-    if kind == "ZDA":
-        return datetime.date(int(fields[4]), int(fields[3]), int(fields[2]))
-    day, month, year = (int(fields[9][start : start + 2]) for start in (0, 2, 4))
-    return datetime.date(year + (2000 if year < 80 else 1900), month, day)
+def _date(body: str, kind: str, checksum: str) -> tuple[datetime.date, int] | None:
+    """The date and the hour of a sound RMC or ZDA sentence."""
+    with contextlib.suppress(ValueError, IndexError, OverflowError):
+        fields = _fields(body, checksum)
+        if kind == "ZDA":
+            return datetime.date(int(fields[4]), int(fields[3]), int(fields[2])), int(fields[1][:2])
+        if kind == "RMC":
+            day, month, year = (int(fields[9][start : start + 2]) for start in (0, 2, 4))
+            return datetime.date(year + (2000 if year < 80 else 1900), month, day), int(
+                fields[1][:2]
+            )
+    return None
 
 
 def _moment(text: str, dated: tuple[datetime.date, int] | None) -> tuple[str | None, str | None]:
@@ -93,4 +114,6 @@ def _fix(fields: list[str]) -> tuple[Any, ...]:
             _angle(fields[4], fields[5], ("E", "W")),
         )
         position = lat, lon, h
-    return *position, altitude, separation, quality, satellites, optional(float, fields[8])
+    hdop, (age, station) = fields[8], [*fields[13:], "", ""][:2]
+    others = quality, satellites, optional(float, hdop), optional(float, age), station or None
+    return *position, altitude, separation, *others

@@ -16,6 +16,7 @@ _LAYOUTS = {
     "latitude(d'\")": ("geodetic", ("lat", "lon", "h")),
     "e-baseline(m)": ("enu", ("east", "north", "up")),
 }
+_LEGEND = re.compile(r"lat/lon/height=(\w+)/(\w+)")
 _TOKYO = "EPSG:4301"
 _SEPARATORS = str.maketrans(",;", "  ")
 
@@ -50,14 +51,16 @@ class PosReader(LineReader):
         self._span = 7 if "'" in layout else 3
         self.description = f"RTKLIB solution ({layout}, {self._time_system})"
 
-        legend = re.search(r"lat/lon/height=(\w+)/(\w+)", "\n".join(comments))
+        legend = _LEGEND.search("\n".join(comments))
+        self._legend = legend[0] if legend else None
         heights = Heights()
         if legend and legend[2] == "geodetic":  # RTKLIB's word for "above the geoid"
             heights, columns = Heights("elevation"), ("lat", "lon", "elevation")
         elif legend:
             heights = Heights("h")
         crs = _TOKYO if legend and legend[1] == "Tokyo" else None
-        origin = _origin(comments) if system == "enu" else None
+        bases = (_origin(line) for line in comments if line.startswith("% ref pos"))
+        origin = next(bases, None) if system == "enu" else None
         self.declared = Declared(system, crs, columns, heights=heights, origin=origin)
 
         first = next((line for line in lines if line.strip() and line[0] != "%"), "/")
@@ -72,13 +75,21 @@ class PosReader(LineReader):
         for number, line in self.text.lines():
             fields = _fields(line.removeprefix("%"))
             if line.startswith("%"):
-                if fields[1:2] and fields[1] in _LAYOUTS and fields != self._header:
-                    raise DataError(f"line {number} starts a solution in another layout")
+                if self._changes_layout(line, fields):
+                    raise DataError(f"line {number} starts a solution in another layout or frame")
             elif fields:
                 try:
                     yield number, self._cells(fields)
                 except ValueError as error:
                     yield number, f"cannot read the solution: {error}"
+
+    def _changes_layout(self, comment: str, fields: list[str]) -> bool:
+        """Whether a file that was joined on would be misread by the first one's header."""
+        if legend := _LEGEND.search(comment):
+            return legend[0] != self._legend
+        if comment.startswith("% ref pos") and self.declared.system == "enu":
+            return _origin(comment) != self.declared.origin
+        return len(fields) > 1 and fields[1] in _LAYOUTS and fields != self._header
 
     def _cells(self, fields: list[str]) -> list[Any]:
         end = 2 + self._span
@@ -89,13 +100,10 @@ class PosReader(LineReader):
         return [*time, self._time_system, *_position(fields[2:end]), *others]
 
 
-def _origin(comments: list[str]) -> tuple[float, ...] | None:
+def _origin(comment: str) -> tuple[float, ...] | None:
     """The base station, which an ENU solution gives as latitude, longitude and height."""
-    lines = {line.partition(":")[2] for line in comments if line.startswith("% ref pos")}
-    if len(lines) > 1:
-        raise DataError("it joins ENU solutions about different base stations")
     try:
-        origin = tuple(_position(_fields(lines.pop()))) if lines else ()
+        origin = tuple(_position(_fields(comment.partition(":")[2])))
     except ValueError:
         return None
     return origin if len(origin) == 3 and abs(origin[0]) <= 90 else None

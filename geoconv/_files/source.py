@@ -160,8 +160,8 @@ def _declared_columns(reader: Reader, system: System, options: Options) -> list[
     first, second, third = reader.declared.columns or ()
     if reader.declared.east_first and system.columns[1] == "lon":
         first, second = second, first
-    if options.from_geoid and (above_geoid := candidates(reader.names, "elevation")):
-        third = above_geoid[0]
+    if options.from_geoid:
+        third = reader.declared.altitude or third
     return [first, second] if options.height is not None else [first, second, third]
 
 

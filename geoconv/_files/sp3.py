@@ -22,7 +22,14 @@ class Sp3Reader(LineReader):
         self._time_system = "GPS" if system == "ccc" else system  # only c and d state it
         self.schema = {
             **dict.fromkeys(["time", "time_system", "satellite"], pl.String),
-            **dict.fromkeys(["x", "y", "z", "clock_us"], pl.Float64),
+            **dict.fromkeys(["x", "y", "z", "clock_us", "accuracy"], pl.Float64),
+            **dict.fromkeys(["manoeuvre", "predicted"], pl.Boolean),
+        }
+        listed = zip(_triples(lines, "+ "), _triples(lines, "++"), strict=False)
+        self._accuracy = {
+            _satellite(name): 2.0 ** int(exponent) / 1000
+            for name, exponent in listed
+            if name[1:].strip().isdecimal() and exponent.strip().isdecimal() and int(exponent)
         }
 
     def rows(self) -> Iterator[Row]:
@@ -34,11 +41,26 @@ class Sp3Reader(LineReader):
                 time = _epoch(line, number)
             elif line.startswith("P") and time:
                 try:
-                    yield number, (time, self._time_system, *_position(line))
+                    satellite, flags = (
+                        _satellite(line[1:4]),
+                        (line[78:79] == "M", line[79:80] == "P"),
+                    )
+                    quality = self._accuracy.get(satellite), *flags
+                    yield number, (time, self._time_system, satellite, *_position(line), *quality)
                 except ValueError:
                     yield number, f"cannot read the position record {line.rstrip()!r}"
         if time != "EOF":
             raise DataError("it is truncated: an SP3 file ends with a line EOF")
+
+
+def _triples(lines: list[str], mark: str) -> list[str]:
+    """The seventeen fields of each header line of satellites, or of their accuracies."""
+    marked = (line.ljust(60) for line in lines if line.startswith(mark))
+    return [line[start : start + 3] for line in marked for start in range(9, 60, 3)]
+
+
+def _satellite(text: str) -> str:
+    return f"{text[:1].strip() or 'G'}{int(text[1:]):02}"  # version a has only GPS
 
 
 def _epoch(line: str, number: int) -> str:
@@ -51,12 +73,11 @@ def _epoch(line: str, number: int) -> str:
         raise DataError(f"line {number}: cannot read the epoch {line.rstrip()!r}") from None
 
 
-def _position(line: str) -> tuple[str | float | None, ...]:
+def _position(line: str) -> tuple[float | None, ...]:
     if len(line.rstrip()) < 46:
         raise ValueError
-    satellite = f"{line[1].strip() or 'G'}{int(line[2:4]):02}"  # version a has only GPS
     # Kilometres become metres in the text, so that the number is rounded once.
     metres = [float(line[start : start + 14] + "e3") for start in (4, 18, 32)]
     clock = optional(float, line[46:60])
     known = clock is not None and clock < _NO_CLOCK
-    return satellite, *(metres if any(metres) else [None] * 3), clock if known else None
+    return *(metres if any(metres) else [None] * 3), clock if known else None

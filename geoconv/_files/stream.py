@@ -33,13 +33,16 @@ class Tally:
 
 def lay_out(reader: Reader, source: Source, route: Route, options: Options, note: Note) -> Layout:
     """The converted columns go in the places of the source's, or at the end with `append`."""
-    used = [] if options.append else [*source.columns, source.zone_column]
+    replaced = list(source.columns)
+    if reader.declared.altitude and not options.columns:  # which stays, whichever height is used
+        replaced = list(reader.declared.columns or ())
+    used = [] if options.append else [*replaced, source.zone_column]
     kept = [name for name in reader.names if name not in used]
     new = unique(route.names, [*kept, *map(str.strip, kept)])
     for wanted, name in zip(route.names, new, strict=True):
         if name != wanted:
             note(f"it already has a column {wanted}, so the converted one is {name}")
-    slots = [name for name in reader.names if name in used and name in source.columns]
+    slots = [name for name in reader.names if name in used and name in replaced]
     fillings = {slot: [name] for slot, name in zip(slots, new, strict=False)}
     if slots:
         fillings[slots[-1]] = new[len(slots) - 1 :]

@@ -40,6 +40,8 @@ class Declared:
     east_first: bool = False
     """Whether `columns` start with longitude or easting, whatever the system."""
     heights: Heights = Heights()
+    altitude: str | None = None
+    """A column of heights above a geoid, from which the third of `columns` was worked out."""
     origin: tuple[float, ...] | None = None
     resolution: tuple[float, ...] | None = None
     """The step between values that each column can hold."""
