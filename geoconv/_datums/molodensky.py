@@ -75,7 +75,7 @@ class Molodensky(Operation):
     """Shift (lat, lon, h) to another ellipsoid whose centre differs by `translation` in metres.
 
     `translation` is what a `Helmert` would add to (x, y, z). The formula is of first order: for
-    a shift of 174 m it lies within 1 cm of that route up to latitude 80, and within 0.5 m if
+    a shift of 174 m it lies within 13 mm of that route up to latitude 80, and within 0.5 m if
     `abridged`. It fails near the poles, where it gives NaN. The inverse is iterated to round-off.
     """
 
