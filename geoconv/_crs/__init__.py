@@ -9,8 +9,6 @@ Other parts of geoconv may also use the pieces of `from_crs`, which puts points 
 - `datum_shift(a, b, transformation=, area=, grid_dirs=)` joins two such ends. It has a `name`,
   `code`, `accuracy` and `area`, and its repr shows them. Between 2-D systems it carries a height
   of either sort along. Otherwise a 2-D system has h, and heights are transformed.
-- `horizontal(crs)` is a compound CRS without its vertical part. So with a geoid of the user's:
-  `to_geodetic(a) >> Geoid(grid).inverse >> datum_shift(horizontal(a), b) >> ...`
 - `System(crs)` has `crs` (pyproj's), `horizontal`, `vertical`, `height`, `ellipsoid` and `label`.
 
 A bad request raises `ValueError`, and a missing grid `FileNotFoundError`.
@@ -18,7 +16,6 @@ A bad request raises `ValueError`, and a missing grid `FileNotFoundError`.
 
 from geoconv._crs.proj_pipeline import from_proj
 from geoconv._crs.systems import System as System
-from geoconv._crs.systems import horizontal as horizontal
 from geoconv._crs.systems import to_geodetic as to_geodetic
 from geoconv._crs.transformation import CrsTransformation, from_crs
 from geoconv._crs.transformation import datum_shift as datum_shift

@@ -58,7 +58,8 @@ def registered(crs: Any) -> Any:
 
 
 def area_of_use(thing: Any) -> Area | None:
-    return Area(*thing.area_of_use.bounds) if thing.area_of_use else None
+    given = thing.area_of_use  # one that has only a name gets bounds of -1000
+    return Area(*given.bounds) if given and given.south >= -90 else None
 
 
 def conversion_pipeline(projected: Any) -> str:

@@ -71,7 +71,7 @@ class System:
             self._flat.geodetic_crs if self._flat.type_name == "Projected CRS" else self._flat
         )
         if self._base.type_name not in _GEODETIC or self._base.is_derived:
-            self._refuse(f"a {self._flat.type_name} is not modelled")
+            self._refuse(f"its type, {self._flat.type_name}, is not modelled")
         if rest and (len(rest) > 1 or not rest[0].is_vertical or rest[0].is_derived):
             self._refuse("only a horizontal CRS with a plain vertical one is modelled")
 
@@ -173,8 +173,3 @@ def to_geodetic(crs: Any) -> Operation:
     system = System(crs)
     ends = system.kind(system.height), geodetic(system.ellipsoid, system.height)
     return Route(reverse(system.from_geodetic), f"to_geodetic({system.label!r})", ends)
-
-
-def horizontal(crs: Any) -> Any:
-    """The CRS without its vertical part, if it is compound, as a `pyproj.CRS`."""
-    return System(crs).horizontal

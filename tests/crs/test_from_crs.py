@@ -126,6 +126,11 @@ def test_an_area_guides_the_choice():
         gc.from_crs(4230, 4326, area=(-100, 40, -99, 41))
 
 
+def test_an_area_of_use_without_bounds_is_no_area():
+    assert _crs.System(21817).area is None
+    assert gc.from_crs(21817, 4326).name.startswith("Bogota 1975 to WGS 84")
+
+
 def test_a_missing_grid_raises_and_lists_the_choices(tmp_path):
     listing = rf"(?s)OSTN15.*not found in {tmp_path}.*EPSG:1314.*accuracy 2 m.*lacks uk_os.*'none'"
     with pytest.raises(FileNotFoundError, match=listing):
