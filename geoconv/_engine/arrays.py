@@ -14,6 +14,8 @@ def as_real(values: Any) -> NDArray[Any]:
     """`values` as an array of real numbers, not copied if it is one. Masked entries are NaN."""
     if type(values) is not np.ndarray and _has_units(values):
         raise TypeError("values with units are not taken here: pass numbers, in degrees and metres")
+    if isinstance(values, list | tuple) and values and type(values[0]).__name__ == "MaskedArray":
+        values = np.ma.array(values)  # which keeps the masks of rows, as asarray would not
     array = np.asarray(values)
     if array.dtype.kind not in "biuf":
         raise TypeError(f"coordinates must be real numbers, not {array.dtype}; use NaN for a gap")
@@ -43,6 +45,8 @@ def split(points: Any, name: str = "points") -> list[NDArray[Any]]:
     """Views of the three columns of an array of shape (..., 3) or of a tuple of columns."""
     if is_columns(points):
         return [as_real(column) for column in points]
+    if hasattr(type(points), "columns"):  # a table, whose order may be (lon, lat)
+        raise TypeError(f"{name} cannot be a table here: pass a tuple of its three columns")
     array = as_real(points)
     if array.shape[-1:] != (3,):
         hint = "; transpose it, or pass its three rows" if array.shape[:1] == (3,) else ""

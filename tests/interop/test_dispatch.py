@@ -64,3 +64,19 @@ def test_subclasses_are_recognised():
         pass
 
     assert list(gc.geodetic_to_ecef(Track({"lon": [1], "lat": [2], "h": [3]}))) == ["x", "y", "z"]
+
+
+@pytest.mark.parametrize("table", [pd.DataFrame, pl.DataFrame, pa.table])
+def test_functions_that_are_no_operations_never_read_a_table_by_position(table):
+    given = table({"lon": [1.0], "lat": [2.0], "h": [3.0]})
+    for call in (
+        lambda: gc.geodetic_to_ecef_jacobian(given),
+        lambda: gc.ecef_to_enu_covariance(np.eye(3), origin=given),
+        lambda: gc.fit_regression(given, given, degree=0),
+    ):
+        with pytest.raises(TypeError, match="three columns"):
+            call()
+    columns = given["lat"], given["lon"], given["h"]
+    assert_same_bits(
+        gc.geodetic_to_ecef_jacobian(columns), gc.geodetic_to_ecef_jacobian([[2, 1, 3]])
+    )

@@ -35,6 +35,7 @@ def test_a_masked_value_never_becomes_a_coordinate(dtype):
     xyz = gc.geodetic_to_ecef(given)
     assert xyz.mask.tolist() == [[0, 0, 0], [1, 1, 1], [1, 1, 1]]
     assert np.isnan(xyz.data[1:]).all()
+    assert np.isnan(gc.geodetic_to_ecef(list(given))[1:]).all()
     assert xyz.fill_value == (1e20 if dtype is np.int16 else -9999)
     enh, zones = gc.geodetic_to_utm(given)
     assert enh.mask.tolist() == [[0, 0, 0], [0, 0, 1], [1, 1, 1]]
