@@ -40,7 +40,10 @@ def _library(cls: type) -> str | None:
 
 
 def _is_plain(call: Call) -> bool:
-    for value in (*call.points, *call.per_point.values()):
+    for value in call.points:
+        if _library(value.__class__):
+            return False
+    for value in call.per_point.values():
         for member in value if isinstance(value, tuple) else (value,):
             if _library(member.__class__):
                 return False
@@ -56,7 +59,7 @@ def _adapt(operation: Operation, call: Call) -> Any:
     if request.out is not None and (in_points or present & {"dask_array", "dask_frame"}):
         raise TypeError("out= goes with plain NumPy points; a container's result is always new")
     if not (libraries := [name for name in _PACKAGES.values() if name in present]):
-        return NotImplemented  # in a tuple of the wrong length, which NumPy's path judges
+        return NotImplemented  # members of a tuple of zones or epochs, which NumPy reads
     # Units go first. Next go options in a library foreign to the points, which become NumPy's.
     foreign = _IN_MEMORY - in_points
     library = min(libraries, key=lambda name: (name != "units", name not in foreign))

@@ -1,6 +1,5 @@
 """Dask arrays."""
 
-import operator
 from typing import Any
 
 import dask.array as da
@@ -14,6 +13,11 @@ from geoconv._interop.request import Request, Slot
 
 def _convert_block(deferred: Deferred, *blocks: Any) -> tuple[Any, ...]:
     return tuple(deferred.run(blocks))
+
+
+def _pick(results: Any, index: int) -> Any:
+    """Where the last axis is dropped, Dask passes a list of its one block."""
+    return (results[0] if isinstance(results, list) else results)[index]
 
 
 def _as_blocks(slot: Slot, value: Any) -> Any:
@@ -43,13 +47,13 @@ def convert(request: Request) -> list[Any]:
         samples.append(np.ones_like(array._meta, shape=(1,) * max(rank, 1) + (3,) * three))
     # A trial raises now for a bad request, and shows the type of each result's blocks.
     trial = deferred.run(samples)
-    nothing = np.empty((0,) * rank)
+    # The last axis stays, since a layer that concatenates would not fuse with its neighbours.
+    joint = axes + (rank,) * any(triples)
     together = da.blockwise(
         _convert_block,
-        axes,
+        joint,
         *(as_node(deferred), None, *operands),
-        concatenate=True,
-        meta=nothing,
+        meta=np.empty((0,) * len(joint)),
         token="geoconv",
     )
     results = []
@@ -58,10 +62,10 @@ def convert(request: Request) -> list[Any]:
         meta = np.empty_like(sample, shape=(0,) * (rank + three))
         results.append(
             da.blockwise(
-                operator.getitem,
+                _pick,
                 axes + (rank,) * three,
-                *(together, axes, i, None),
-                new_axes={rank: 3} if three else None,
+                *(together, joint, i, None),
+                new_axes={rank: 3} if three and joint == axes else None,
                 meta=meta,
                 token="geoconv-result",
             )

@@ -16,6 +16,7 @@ _SPELLINGS = {
     "foot": "ft",
     "US survey foot": "US_survey_foot",
     "metre/second": "m s-1",
+    "as given": "",
 }
 _BEARINGS = {"lat": "degrees_north", "lon": "degrees_east"}
 
@@ -29,7 +30,7 @@ def _means(stated: str, unit: str) -> bool:
     if speed := re.fullmatch(r"(\w+)( ?/ ?s(econd)?|[ .]s(econd)?(\^|\*\*)?-1)", stated):
         return f"{stated_unit(f'value {speed[1]}')}/second" == unit
     is_simple = not re.search(r"/|-\d|^\S*\d", stated)
-    return stated == unit or (is_simple and stated_unit(f"value {stated}") == unit)
+    return unit in (stated, "as given") or (is_simple and stated_unit(f"value {stated}") == unit)
 
 
 def _check_units(request: Request, slot: Slot, array: xr.DataArray) -> None:

@@ -158,6 +158,18 @@ def test_a_block_takes_one_thread(monkeypatch, container, threads, expected):
     assert seen == {expected}
 
 
+def test_a_block_is_one_task():
+    (result,) = dask.optimize(gc.ecef_to_geodetic(da.ones((1000, 3), chunks=(10, 3))))
+    assert len(result.__dask_graph__()) == 100 + 1
+
+
+def test_one_point_from_lazy_origins():
+    llh = geodetic()
+    for origin in (stacked(llh), tuple(map(column, llh.T))):
+        enu = gc.geodetic_to_enu(llh[0], origin=origin)
+        assert_same_bits(enu.compute(), gc.geodetic_to_enu(llh[0], origin=llh))
+
+
 def test_keys_depend_on_the_request():
     given = stacked(geodetic())
     names = [gc.geodetic_to_enu(given, origin=(0, 0, h)).name for h in (0, 0, 1)]
