@@ -4,6 +4,7 @@ import os
 import resource
 import sys
 import time
+from pathlib import Path
 
 import dask.array as da
 import numpy as np
@@ -36,6 +37,8 @@ class Cluster:
     timeout = 900
 
     def setup_cache(self):
+        # Workers inherit sys.path, and must import this module, which asv loaded by other means.
+        sys.path.append(str(Path(__file__).parents[1]))
         chunks = ((ROWS,) * BLOCKS, (3,))
         xyz = da.map_blocks(make_block, chunks=chunks, meta=np.empty((0, 0)))
         sums = gc.ecef_to_geodetic(xyz).map_blocks(checksum, chunks=(1, 3), dtype=np.uint64)

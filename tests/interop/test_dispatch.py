@@ -74,7 +74,7 @@ def test_functions_that_are_no_operations_never_read_a_table_by_position(table):
         lambda: gc.ecef_to_enu_covariance(np.eye(3), origin=given),
         lambda: gc.fit_regression(given, given, degree=0),
     ):
-        with pytest.raises(TypeError, match="three columns"):
+        with pytest.raises(TypeError, match="cannot be a table"):
             call()
     columns = given["lat"], given["lon"], given["h"]
     assert_same_bits(

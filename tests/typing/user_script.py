@@ -93,7 +93,9 @@ assert_type(gc.geodetic_to_ecef(blocks, blocks, 0), tuple[da.Array, da.Array, da
 assert_type(gc.geodetic_to_utm(blocks), tuple[da.Array, da.Array])
 
 
-def in_numba() -> None:
+def slower() -> None:
+    assert_type(gc.compare(xyz, peers=False), pl.DataFrame)
+    assert_type(gc.convert_file("a.csv", "b.csv", to="utm").rows, int)
     wgs84 = gc.Ellipsoid("WGS84")
     assert_type(kernels.geodetic_to_ecef(*home, wgs84.a, wgs84.f), tuple[float, float, float])
 
