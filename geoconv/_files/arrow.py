@@ -31,7 +31,7 @@ class _ColumnarReader(Reader):
 
     def __init__(self, path: Path, options: Options) -> None:
         path.open("rb").close()  # for Python's own error, where it cannot be read at all
-        self._file = pa.OSFile(str(path))
+        self._path, self._file = path, pa.OSFile(str(path))
         with _reading(self.description):
             self._open()
         self.names = unique(self.schema.names)
@@ -113,7 +113,19 @@ class ArrowReader(_ColumnarReader):
             return
         for index in range(count := self._ipc.num_record_batches):
             self._fraction = index / count
-            yield self._ipc.get_batch(index)
+            batch, is_mapped = self._mapped(index)
+            # Mapped anew for each slice, so that the pages behind us leave the process.
+            for start in range(0, len(batch), self._rows):
+                whole = self._mapped(index)[0] if start and is_mapped else batch
+                yield whole.slice(start, self._rows)
+
+    def _mapped(self, index: int) -> tuple[Any, bool]:
+        """A record batch, and whether it lies in the file itself, as it does if not compressed."""
+        with pa.memory_map(str(self._path)) as file:
+            content = file.read_buffer()
+        batch = pa.ipc.open_file(content).get_batch(index)
+        buffers = (each for column in batch.columns for each in column.buffers() if each)
+        return batch, all(0 <= each.address - content.address < content.size for each in buffers)
 
     def progress(self) -> float | None:
         return self._fraction

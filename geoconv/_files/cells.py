@@ -12,7 +12,7 @@ from geoconv._files.table import Mask
 
 Floats = NDArray[np.float64]
 
-_MISSING = ["", "-", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n"]
+MISSING = ["", "-", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n"]
 _GROUPED = r"^[-+]?[1-9]\d{{0,2}}(({0}\d{{3}})+{1}\d*|({0}\d{{3}}){{2,}})$"
 
 
@@ -38,13 +38,14 @@ class NumberReader:
         if numbers is not None and numbers.null_count() == text.null_count():
             return numbers.to_numpy(), None
         numbers = self._plain(text).cast(pl.Float64, strict=False)
-        unread = numbers.is_null() & ~text.str.to_lowercase().is_in(_MISSING).fill_null(True)
+        unread = numbers.is_null() & ~text.str.to_lowercase().is_in(MISSING).fill_null(True)
         return numbers.to_numpy(), unread.to_numpy() if unread.any() else None
 
     def _plain(self, text: pl.Series) -> pl.Series:
         """Without digit groups, and with a point. `1.234` among decimal commas is in doubt."""
         group, mark = (r"[. '\u00a0\u202f]", ",") if self.mark == "," else (r"[,']", r"\.")
         text = text.str.replace("−", "-", literal=True)
+        text = text.str.replace(r"^([-+]?\d*\.\d+)[dD]([-+]?\d+)$", "${1}e$2")  # Fortran's
         if (grouped := text.str.contains(_GROUPED.format(group, mark))).any():
             text = text.str.replace_all(group, "").zip_with(grouped.fill_null(False), text)
         if self.mark == ",":

@@ -8,6 +8,7 @@ import statistics
 from collections.abc import Sequence
 
 from geoconv._column_names import means_a_coordinate, stated_unit
+from geoconv._files.cells import MISSING
 from geoconv._files.errors import DataError
 from geoconv._files.options import Options
 from geoconv._files.text import as_utf8
@@ -50,6 +51,12 @@ class _Line:
     @property
     def is_comment(self) -> bool:
         return bool(_COMMENT.match(self.text))
+
+    @property
+    def is_gap(self) -> bool:
+        """Whether it is a row that says its position is missing."""
+        cells = [cell.strip().lower() for cell in self.cells]
+        return sum(cell in MISSING for cell in cells if cell) >= 2 or not any(cells)
 
     @property
     def filled(self) -> int:
@@ -100,7 +107,9 @@ def _find_header(
     if known:
         return max(known, key=lambda pair: pair[0])[1], True
     for line in lines[: lines.index(first_row) if first_row else None]:
-        if line.filled >= max(2, width - 1) and not line.is_comment and not line.numbers:
+        if line.filled >= max(2, width - 1) and not (
+            line.is_comment or line.numbers or line.is_gap
+        ):
             return line, False
     return None, False
 
@@ -125,6 +134,11 @@ def _try(texts: list[str], delimiter: str, asked: Sequence[str]) -> tuple[list[i
         full = (line for line in lines if line.numbers and line.filled == width)
         starts = [*rows[:1], *(line for line in full if not line.is_comment)]
         start = min((line.index for line in starts), default=0)
+        for index in reversed(range(start)):
+            line = _Line(index, texts[index], _split(texts[index], delimiter))
+            if len(line.cells) != width or not line.is_gap:
+                break
+            start = index
         return [False, bool(rows), False, numbers], Dialect(delimiter, None, width, start, start)
     cells = _header_cells(header.text, delimiter, width)
     score = [known, bool(rows), len(cells) == width, numbers]

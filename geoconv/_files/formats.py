@@ -11,7 +11,7 @@ from typing import Any
 from geoconv._checks import require
 from geoconv._files.options import Options
 from geoconv._files.table import Reader, Writer
-from geoconv._files.text import Text
+from geoconv._files.text import Text, ascii_lines
 
 
 @dataclasses.dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Format:
     reader: str
     writer: str | None = None
     is_text: bool = False
-    signature: bytes | None = None
+    signature: str | None = None
     """What marks its text, since such files go by many suffixes."""
     needs: tuple[str, str] | None = None
     """An optional module, and the extra that brings it."""
@@ -41,10 +41,10 @@ FORMATS = (
     Format((".arrow", ".feather", ".ipc"), "arrow.ArrowReader", "arrow.ArrowWriter"),
     Format((".npy",), "npy.NpyReader", "npy.NpyWriter"),
     Format((".las", ".laz"), "las.LasReader", "las_writer.LasWriter", needs=("laspy", "las")),
-    Format((".sp3",), "sp3.Sp3Reader", None, True, rb"\A\s*#[a-d][PV ]\d{4} "),
-    Format((".snx",), "sinex.SinexReader", None, True, rb"\A\s*%=SNX"),
-    Format((".pos",), "pos.PosReader", None, True, rb"% +(GPST|UTC|JST)[\s,;]+\S+\((m|deg|d'\")\)"),
-    Format((".nmea",), "nmea.NmeaReader", None, True, rb"\$[A-Z]{2}(GGA|RMC|GSV|GSA|GLL),"),
+    Format((".sp3",), "sp3.Sp3Reader", None, True, r"\A\s*#[a-d][PV ]\d{4} "),
+    Format((".snx",), "sinex.SinexReader", None, True, r"\A\s*%=SNX"),
+    Format((".pos",), "pos.PosReader", None, True, r"% +(GPST|UTC|JST)[\s,;]+\S+\((m|deg|d'\")\)"),
+    Format((".nmea",), "nmea.NmeaReader", None, True, r"\$[A-Z]{2}(GGA|RMC|GSV|GSA|GLL),"),
 )
 WRITABLE = [suffix for each in FORMATS if each.writer for suffix in each.suffixes]
 
@@ -90,10 +90,8 @@ def open_reader(path: Path | None, options: Options) -> Iterator[Reader]:
         # A table may quote a sentence in a cell, so a file that is named as a table is one.
         is_table = path and suffix.startswith((".csv", ".tsv"))
         signed = (each for each in FORMATS if each.signature and not is_table)
-        start = text.head[: 1 << 16]
-        found = next(
-            (each for each in signed if re.search(each.signature or b"", start)), DELIMITED
-        )
+        start = "\n".join(ascii_lines(text.head[: 1 << 16]))
+        found = next((each for each in signed if re.search(each.signature or "", start)), DELIMITED)
         reader = found.load(found.reader)(text, options)
         reader.leads_with_position = suffix.startswith(".xyz")
         yield reader

@@ -22,7 +22,7 @@ def describe(path: Path | None, options: Options) -> list[tuple[str, str]]:
         except ValueError as error:
             if options.given("from_", "columns"):
                 raise
-            rows = sum(batch.frame.height for batch in reader.batches((), ()))
+            rows = sum(batch.frame.height for batch in reader.batches((), reader.names[:1]))
             lines += [("system", f"not settled: {error}"), ("rows", f"{rows:,}")]
         else:
             lines += [("system", str(source.system)), ("position", _listed(source.columns))]

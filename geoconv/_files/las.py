@@ -133,7 +133,8 @@ class LasReader(Reader):
         dimension = points.point_format.dimension_by_name(self._dimensions[name])
         if dimension.description == TEXT_FIELD and values.ndim == 2:
             text = np.ascontiguousarray(values).view(f"S{values.shape[1]}")[:, 0]
-            return pl.Series(name, text, pl.Binary).cast(pl.String, strict=False).replace("", None)
+            cells = pl.Series("", text, pl.Binary).cast(pl.String, strict=False)
+            return cells.replace("", None).alias(name)
         return from_array(name, values)
 
 

@@ -83,7 +83,7 @@ class Survey:
                 numbers = cells if _is_number(cells) else _text(cells)
                 values = numbers.cast(pl.Int64 if column.integer else pl.Float64).to_numpy()
             else:
-                encoded = as_text(cells).fill_null("").cast(pl.Binary).to_numpy()
+                encoded = as_text(cells).alias("").fill_null("").cast(pl.Binary).to_numpy()
                 values = encoded.astype(f"S{column.width}").view(np.uint8).reshape(len(cells), -1)
             points[name] = values
 
@@ -93,7 +93,7 @@ def _is_number(cells: pl.Series) -> bool:
 
 
 def _text(cells: pl.Series) -> pl.Series:
-    return as_text(cells).str.strip_chars().replace("", None)
+    return as_text(cells).alias("").str.strip_chars().replace("", None)
 
 
 def _see_numbers(column: _Column, cells: pl.Series) -> Any:
@@ -111,7 +111,7 @@ def _see_text(column: _Column, cells: pl.Series) -> Any:
     numeric &= not text.str.contains(r"^[-+]?0\d").any()  # 007 is a name
     column.integer &= numeric and not _not_integers(text)
     column.real &= numeric and not text.str.contains(r"^[-+]?\d{16,}$").any()
-    longest: Any = as_text(cells).str.len_bytes().max() or 0
+    longest: Any = as_text(cells).alias("").str.len_bytes().max() or 0
     if longest > _WIDTHS[-1]:
         raise DataError(
             f"a cell of column {cells.name!r} is too long for LAS: over {_WIDTHS[-1]} bytes"

@@ -210,17 +210,17 @@ class Legs:
             self.use_heights(f"{target.label} needs")
         return _flat(source), _flat(target.horizontal)
 
-    def _shift(self, target: System, start: Any, end: Any) -> None:
+    def _shift(self, target: System, *ends: Any) -> None:
         self.used.add("transformation")
         shift = _crs.datum_shift(
-            start, end, transformation=self.options.transformation, grid_dirs=self.options.grid_dirs
+            *ends, transformation=self.options.transformation, grid_dirs=self.options.grid_dirs
         )
         if shift.name not in _NO_SHIFT:
             code = f" [{shift.code}]" if shift.code else ""
             accuracy = "unknown" if shift.accuracy is None else f"{shift.accuracy:g} m"
             self.transformation = shift.name + code
             self.note(f"used the transformation {self.transformation}, accuracy {accuracy}")
-            if self.heights.kind != "elevation" and not _crs.System(start).height:
+            if self.heights.kind != "elevation" and not any(_crs.System(e).height for e in ends):
                 self.note("carried the heights along unchanged, as both systems are 2-D")
         elif self._in_ecef and target.name == "ecef" and self._ellipsoid == target.ellipsoid:
             return

@@ -8,7 +8,7 @@ import polars as pl
 
 from geoconv._files.options import Options
 from geoconv._files.table import Batch, Reader
-from geoconv._files.text import Text
+from geoconv._files.text import Text, ascii_lines
 
 _ROWS = 50_000
 Row = tuple[int, Sequence[Any] | str]
@@ -22,7 +22,7 @@ class LineReader(Reader):
 
     def __init__(self, text: Text, options: Options) -> None:
         self.text = text
-        self.read_header([line.decode("latin-1") for line in text.head[: 1 << 16].splitlines()])
+        self.read_header(ascii_lines(text.head[: 1 << 16]))
         self.names = list(self.schema)
 
     def read_header(self, lines: list[str]) -> None:

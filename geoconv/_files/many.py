@@ -92,8 +92,9 @@ def run_on_cluster(
         to_geoid=_located(options.to_geoid),
     )
     try:
+        distributed.comm.get_address_host_port(address)  # a client on a bad one hangs as it closes
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, NotImplementedError) as error:
         raise ValueError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
         tasks = {}

@@ -89,7 +89,7 @@ class NpyWriter(Writer):
             if column.null_count() and (column.dtype.is_integer() or column.dtype == pl.Boolean):
                 self._gaps.add(column.name)
             if column.dtype in (pl.String, pl.Int64, pl.UInt64):
-                width: Any = column.cast(pl.String).str.len_chars().max() or 1
+                width: Any = as_text(column).alias("").str.len_chars().max() or 1
                 self._widths[column.name] = max(width, self._widths.get(column.name, 1))
         self._sizes.append(self._spool.write(frame.write_ipc(None).getbuffer()))
 
@@ -97,7 +97,7 @@ class NpyWriter(Writer):
         # Integers have no NaN, and a float holds no more than 15 of their digits.
         gaps, width = column.name in self._gaps, self._widths.get(column.name, 0)
         if column.dtype == pl.String or (gaps and width > 15):
-            return fixed_width(column.cast(pl.String), width)
+            return fixed_width(as_text(column).alias(""), width)
         return (column.cast(pl.Float64) if gaps else column).to_numpy()
 
     def finish(self) -> None:

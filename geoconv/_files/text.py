@@ -66,8 +66,7 @@ class Text:
     def lines(self) -> Iterator[tuple[int, str]]:
         """Numbered lines of a format that is ASCII wherever it matters."""
         for first, chunk in self.chunks():
-            for number, line in enumerate(chunk.splitlines(), first):
-                yield number, line.decode("latin-1")
+            yield from enumerate(ascii_lines(chunk), first)
 
     def progress(self) -> float | None:
         return self._raw.tell() / self._size if self._size else None
@@ -130,12 +129,22 @@ class Text:
 class _Rejoined:
     """A stream with the bytes that were read from it put back, since a pipe cannot seek."""
 
-    def __init__(self, start: bytes, stream: IO[bytes]) -> None:
+    def __init__(self, start: bytes, stream: Any) -> None:
         self._start, self._stream = start, stream
 
     def read(self, size: int) -> bytes:
         start, self._start = self._start[:size], self._start[size:]
-        return start + self._stream.read(size - len(start))
+        parts, size = [start] * bool(start), size - len(start)
+        # `read` would go on waiting for a slow pipe after a Ctrl-C that came between two parts.
+        while size and (part := self._stream.read1(size)):
+            parts.append(part)
+            size -= len(part)
+        return b"".join(parts)
+
+
+def ascii_lines(chunk: bytes) -> list[str]:
+    """A no-break space, as a web page leaves, becomes one space so that no column shifts."""
+    return [line.decode("latin-1") for line in chunk.replace(b"\xc2\xa0", b" ").splitlines()]
 
 
 def _marked_encoding(block: bytes) -> str | None:

@@ -88,6 +88,7 @@ def test_an_existing_file_needs_overwrite_and_may_be_the_input(geoconv):
         ("a.csv o.sp3", "cannot write"),
         ("a.csv a.csv o.csv", "folder"),
         ("a.csv o.parquet --decimals 3", "text"),
+        ("a.csv o.csv --scheduler nonsense://x", "scheduler"),
         ("a.csv o.csv --encoding klingon", "klingon"),
     ],
 )

@@ -142,6 +142,7 @@ def test_saved_in_other_ways(geoconv, text):
     for variant in (
         text.encode("utf-16"),
         text.encode("utf-8-sig"),
+        text.replace(" ", "\u00a0").encode(),
         text.replace("\n", "\r\n").encode(),
         text.replace("\n", "\r").encode(),
         text.replace("\n", "  \n\n").encode(),

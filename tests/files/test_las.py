@@ -103,6 +103,7 @@ def test_columns_that_outgrow_their_dimension(geoconv):
 def test_a_crs_that_is_absent_or_overridden(geoconv):
     cloud("none.las", crs=None)
     assert "--from" in geoconv("convert none.las - --to geodetic", 2).stderr
+    assert "1,000" in geoconv("info none.las").stdout
     before = cloud("in.las")
     for name in ("none", "in"):
         geoconv(f"convert {name}.las out.las --from EPSG:32633 --to ecef --overwrite")

@@ -198,6 +198,11 @@ def test_compound_systems_keep_their_vertical_units(geoconv):
     assert_close(points(same, "elevation"), [[3937]])
 
 
+def test_a_3d_crs_says_that_a_column_called_elevation_is_h(geoconv):
+    write_points("in.csv", "lat,lon,elevation", LLH)
+    assert_close(points(geoconv("convert in.csv - --from EPSG:4979 --to ecef"), "x,y,z"), XYZ)
+
+
 def test_heights_that_are_not_declared_get_a_note(geoconv):
     write_points("in.csv", "lat,lon,altitude", LLH / [1, 1, 0.3048])
     result = geoconv("convert in.csv - --to ecef --height-unit ft")

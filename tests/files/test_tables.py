@@ -71,6 +71,26 @@ def test_any_type_goes_to_any_format(geoconv, suffix):
     assert (columns["list"][0], columns["bytes"][0]) == ("[1,null]", "00ff")
 
 
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_names_that_polars_would_take_for_patterns(geoconv, suffix):
+    write("in.csv", "x,y,z,^a.$,*\n6378137,0,0,b,c\n")
+    geoconv(f"convert in.csv out.{suffix} --to ecef")
+    columns = table(geoconv(f"convert out.{suffix} - --to ecef"))
+    assert (columns["^a.$"], columns["*"]) == (["b"], ["c"])
+
+
+@pytest.mark.usefixtures("small_batches")
+@pytest.mark.parametrize("codec", [None, "zstd"])
+def test_one_long_record_batch(codec):
+    xyz = np.random.default_rng(8).normal(0, 1e7, (3, 3500))
+    source = pa.table(dict(zip("xyz", xyz, strict=True)))
+    options = pa.ipc.IpcWriteOptions(compression=codec)
+    with pa.ipc.new_file("a.arrow", source.schema, options=options) as writer:
+        writer.write_table(source)
+    gc.convert_file("a.arrow", "a.arrow", to="geodetic", overwrite=True)
+    assert_same_bits(read_ipc("a.arrow").columns, gc.ecef_to_geodetic(*xyz))
+
+
 @pytest.mark.usefixtures("small_batches")
 @pytest.mark.parametrize("target", SUFFIXES)
 @pytest.mark.parametrize("source", SUFFIXES)

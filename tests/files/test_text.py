@@ -34,6 +34,7 @@ VARIANTS = {
     "digit groups": CLEAN.replace("1154.5", '"1,154.5"'),
     "digit groups of points": EUROPEAN.replace("1154", "1.154"),
     "digit groups of spaces": EUROPEAN.replace("1154", "1\u00a0154"),
+    "Fortran's exponents": CLEAN.replace("547.25", "0.54725D+03"),
     "a Unicode minus": CLEAN.replace("-", "−"),
     "all quoted": '"' + CLEAN.replace(",", '","').replace("\n", '"\n"')[:-1],
     "a title": "Survey of 2024, second day\n\n" + CLEAN,
@@ -116,6 +117,12 @@ def test_no_header(geoconv):
     assert_close(
         points(geoconv("convert in.xyz - --from ecef --to geodetic"), "lat,lon,h"), LLH, 1e-6
     )
+
+
+@pytest.mark.parametrize("gap", [",,", "NA,NA,NA"])
+def test_no_header_and_a_first_position_that_is_missing(geoconv, gap):
+    write("in.csv", f"{gap}\n1,2,3\n")
+    assert table(geoconv("convert in.csv - --from ecef --to ecef"))["x"] == ["", "1.0"]
 
 
 def test_a_table_without_heights(geoconv):
