@@ -86,12 +86,12 @@ def ecef_to_geodetic(x: float, y: float, z: float, a: float, f: float) -> _Row:
     """(x, y, z) to (lat, lon, h), by `method="auto"`, which holds for every finite point."""
     x, y, z = _doubles(x, y, z)
     a, e2, c, g, g2, _ = _shape(a, f)
-    p, r, r_low, s, v, hard = auto.start(x, y, z, a=a, c=c)
+    r, residual = auto.radius(x, y, z)
+    S, h, hard = auto.solve(z, r, residual, a=a, c=c, e2=e2, g2=g2)
     if hard or e2 > auto.LARGEST_E2:
         return _anywhere(x, y, z, a, c, g, g2)  # type: ignore[no-any-return]
-    S, h = auto.solve(z, r, r_low, s, v, a=a, e2=e2, g2=g2)
-    lat, lon = auto.angles(x, y, p, S, h)
-    return lat, lon, h
+    p, lon = auto.longitude(x, y, h)
+    return auto.latitude(p, S), lon, h
 
 
 @_kernel

@@ -19,8 +19,9 @@ def fits():
         yield f"SIN{suffix}", f"(sin({scaled}) - {scaled})/x^3 in x^2", sin, octant, 6
         cos = in_square(lambda x, k=k: (mp.cos(k * x) - 1) / x**2)
         yield f"COS{suffix}", f"(cos({scaled}) - 1)/x^2 in x^2", cos, octant, 7
-    atan = in_square(lambda x: (mp.atan(x) - x) / x**3)
-    yield "ATAN", "(atan(x) - x)/x^3 in x^2", atan, [0, mp.mpf(1) / 4], 13
+        atan = in_square(lambda x, k=k: (mp.atan(x) - x) / x**3 / k)
+        unit = "*180/pi" if suffix else ""
+        yield f"ATAN{suffix}", f"(atan(x) - x)/x^3{unit} in x^2", atan, [0, mp.mpf(1) / 4], 13
     atanh = in_square(lambda x: 2 * (mp.atanh(x) - x) / x**3)
     yield "ATANH", "2*(atanh(x) - x)/x^3 in x^2", atanh, [0, (3 - 2 * mp.sqrt(2)) ** 2], 7
     half = mp.log(2) / 2 * 1.001

@@ -13,6 +13,7 @@ from geoconv._engine.cache import compile_cached
 from geoconv._engine.loop import GROUP
 from geoconv._engine.pointers import call, pointer, scratch
 from geoconv._engine.primitives import exact
+from geoconv._engine.streams import fetch, find_streams
 
 TILE = 128
 """Rows in a tile: enough to amortise a call, few enough for every lane to stay in L1."""
@@ -21,7 +22,7 @@ PITCH = TILE + 8
 
 DTYPES = (np.dtype(np.float64), np.dtype(np.float32), np.dtype(np.int64))
 FLOAT64, FLOAT32, INT64 = 0, 1, 2
-_HEAD = 5  # words in front of the lanes' offsets in Program.code
+_HEAD = 6  # words in front of the lanes' offsets in Program.code
 
 
 @exact
@@ -138,17 +139,25 @@ def _drive(code: int, columns: int, start: int, stop: int) -> None:
     head = _words(code, 0)
     lanes, inputs, outputs, steps = head[1], head[2], head[3], head[4]
     tile = scratch(lanes * PITCH)
+    streams = _words(scratch(2 * (inputs + outputs)), 0)
+    count = find_streams(columns, inputs + outputs, streams) if stop - start > TILE else 0
+    # A share before each part of the work: a longer burst would fill the queue and stall.
+    share = -(-TILE // (head[5] + 2))
     for first in range(start, stop, TILE):
         rows = min(TILE, stop - first)
+        ahead = fetch(streams, count, first + TILE, share)
         _gather_tile(columns, inputs, first, tile, rows)
         at, tested, needed = _HEAD + inputs + outputs, -1, True
         for _ in range(steps):
             length, address, mask = head[at], head[at + 1], head[at + 2]
             if mask != tested:  # masked steps come in runs, and never write their own mask
                 tested, needed = mask, mask < 0 or _any(_words(tile, mask), rows)
+            if mask < 0:
+                ahead = fetch(streams, count, ahead, share)
             if needed:
                 call(address, (tile, (rows + GROUP - 1) // GROUP, code + 8 * (at + 3)))
             at += length
+        fetch(streams, count, ahead, share)
         offsets = _words(code, _HEAD + inputs)
         _scatter_tile(columns + 24 * inputs, outputs, offsets, first, tile, rows)
 

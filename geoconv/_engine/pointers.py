@@ -55,6 +55,6 @@ def prefetch(typing: Any, address: Any) -> Any:
         byte, flag = cgutils.voidptr_t, ir.IntType(32)
         shape = ir.FunctionType(ir.VoidType(), [byte, flag, flag, flag])
         function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
-        builder.call(function, [builder.inttoptr(args[0], byte), flag(0), flag(2), flag(1)])
+        builder.call(function, [builder.inttoptr(args[0], byte), flag(0), flag(3), flag(1)])
 
     return types.void(types.int64), emit

@@ -99,9 +99,9 @@ def free_lanes(steps: Iterable[Step]) -> set[str]:
 class Program:
     """Compiled steps that take the lanes `inputs` to the lanes `outputs`.
 
-    `code` is what the driver reads: the driver's address; the counts of lanes, inputs, outputs
-    and steps; the offsets of the inputs and the outputs; then for each step its length, its
-    stage's address, its mask's offset or -1, and its operands.
+    `code` is what the driver reads: the driver's address; the counts of lanes, inputs, outputs,
+    steps and unmasked steps; the offsets of the inputs and the outputs; then for each step its
+    length, its stage's address, its mask's offset or -1, and its operands.
     """
 
     def __init__(self, steps: Iterable[Step], inputs: Sequence[str], outputs: Sequence[str]):
@@ -126,7 +126,8 @@ class Program:
             ):
                 words += self._encode(annotation, value)
             calls.append([len(words) + 1, *words])
-        head = [driver().address, lanes, len(inputs), len(outputs), len(calls)]
+        unmasked = sum(call[2] < 0 for call in calls)
+        head = [driver().address, lanes, len(inputs), len(outputs), len(calls), unmasked]
         ends = first + [offsets[name] for name in outputs]
         self.code = np.array(head + ends + [w for call in calls for w in call], dtype=np.int64)
         self.address = self.code.ctypes.data

@@ -4,6 +4,7 @@ Numba's own threading layers abort or hang under threads and fork. These threads
 call, so a forked child inherits nothing that is broken.
 """
 
+import math
 import numbers
 import os
 import threading
@@ -38,7 +39,8 @@ def run_blocks(work: Callable[[int, int], None], rows: int, threads: int | None)
         work(0, rows)
         return
     threads = min(threads or default_threads(), rows // SMALL)
-    block = min(BLOCK, -(-rows // threads))
+    blocks = threads * math.ceil(rows / (threads * BLOCK))  # so that all finish together
+    block = math.ceil(rows / blocks)
     starts = iter(range(0, rows, block))
     lock = threading.Lock()
     failures: list[BaseException] = []

@@ -4,9 +4,10 @@ The short one solves kappa - 1 = v*kappa/sqrt(1 + u) for kappa = (p/z)*tan(lat),
 and u = s*(g2*kappa^2 - 1) with s = (z/r)^2. A third-order series starts it and one Newton step
 ends it (Fukushima 1999, J. Geodesy 73:603, appendix B). As u is small, its roots are
 polynomials. The height is r - a plus small terms, so it suffers no cancellation.
+
+Roots and divisions are spread over the stages, so that the divider works beside the multipliers.
 """
 
-from geoconv._coordinates import all_finite
 from geoconv._engine import Step, exact, inlined, stage, step, where
 from geoconv._geocentric import karney
 from geoconv._geocentric.shared import Shape
@@ -24,34 +25,29 @@ def _inverse_root(u: float) -> float:
     return u * polynomial(u, (-1 / 2, 3 / 8, -5 / 16, 35 / 128, -63 / 256, 231 / 1024, -429 / 2048))
 
 
+@stage("r", "residual")
+def radius(x: float, y: float, z: float) -> tuple[float, float]:
+    return _radius(x, y, z)
+
+
 @exact
-def _radius(x: float, y: float, z: float) -> tuple[float, float, float]:
-    """p, r, and x^2 + y^2 + z^2 - r^2 without rounding error."""
-    p2 = fma(x, x, y * y)
-    r2 = fma(z, z, p2)
+def _radius(x: float, y: float, z: float) -> tuple[float, float]:
+    """r, and x^2 + y^2 + z^2 - r^2 without rounding error."""
+    r2 = fma(z, z, fma(x, x, y * y))
     r = sqrt(r2)
     less_x = fma(x, x, -r2)
     less_y = fma(y, y, less_x)
     lost = fma(x, x, -(less_x + r2)) + fma(y, y, less_x - less_y)
-    return sqrt(p2), r, fma(z, z, less_y) + lost + fma(-r, r, r2)
+    return r, fma(z, z, less_y) + lost + fma(-r, r, r2)
 
 
-@stage("p", "r", "r_low", "s", "v", "hard")
-def start(
-    x: float, y: float, z: float, *, a: float, c: float
-) -> tuple[float, float, float, float, float, float]:
-    p, r, residual = _radius(x, y, z)
-    over_r = 1 / r
-    easy = (r >= DEEPEST * a) & (r <= FARTHEST)
-    hard = select(easy, 0.0, select(all_finite(x, y, z), 1.0, 0.0))
-    return p, r, 0.5 * residual * over_r, (z * over_r) ** 2, select(easy, c * over_r, NAN), hard
-
-
-@stage("S", "h")
+@stage("S", "h", "hard")
 def solve(
-    z: float, r: float, r_low: float, s: float, v: float, *, a: float, e2: float, g2: float
-) -> tuple[float, float]:
-    """S = kappa*z and the height. m is kappa - 1."""
+    z: float, r: float, residual: float, *, a: float, c: float, e2: float, g2: float
+) -> tuple[float, float, float]:
+    """S = kappa*z, the height, and whether the point is beyond this formula. m is kappa - 1."""
+    over_r = 1 / r
+    s, v = (z * over_r) ** 2, c * over_r
     w, vt = e2 * s, v * (1 - s)
     m = v * (1 + w * (1 / 2 + 3 / 8 * w) + vt * (1 + 2 * w + v * (1 - 5 / 2 * s)))
     U = s * m * (2 + m)
@@ -60,17 +56,23 @@ def solve(
     slope = vt * (1 + Y) ** 3
     correction = ((v - m) + v * (m + Y + m * Y)) * (1 + slope) * (1 + slope * slope)
     # h = (r*(1 + m*s) - a*sqrt(1 + u))/sqrt(1 + U), which the correction moves by under 1e-11 m.
-    small = r_low + r * m * s - a * (u + Y + u * Y)
-    return z + (m + correction) * z, (r - a) + (small + Z * ((r - a) + small))
+    small = 0.5 * residual * over_r + r * m * s - a * (u + Y + u * Y)
+    hard = select((r < DEEPEST * a) | (r > FARTHEST), 1.0, 0.0)  # a NaN stays on the short path
+    return z + (m + correction) * z, (r - a) + (small + Z * ((r - a) + small)), hard
 
 
-@stage("lat", "lon")
-def angles(x: float, y: float, p: float, S: float, h: float) -> tuple[float, float]:
-    return atan2_degrees(S, p), select(h == h, atan2_degrees(y, x), NAN)
+@stage("p", "lon")
+def longitude(x: float, y: float, h: float) -> tuple[float, float]:
+    return sqrt(fma(x, x, y * y)), select(h == h, atan2_degrees(y, x), NAN)
+
+
+@stage("lat")
+def latitude(p: float, S: float) -> float:
+    return atan2_degrees(S, abs(p))  # `abs` lets the compiler leave out the half-turn
 
 
 def steps(shape: Shape, n: int = 0) -> list[Step]:
     if shape["e2"] > LARGEST_E2:
         return karney.steps(shape)
-    short = [step(formula, shape) for formula in (start, solve, angles)]
+    short = [step(formula, shape) for formula in (radius, solve, longitude, latitude)]
     return short + where("hard", karney.steps(shape), into=["lat", "lon", "h"])

@@ -14,7 +14,7 @@ from geoconv._engine.primitives import (
     to_bits,
 )
 from geoconv._vecmath.arithmetic import ROUNDER, maximum, two_product
-from geoconv._vecmath.coefficients import ATAN, COS, COS_DEGREES, SIN, SIN_DEGREES
+from geoconv._vecmath.coefficients import ATAN, ATAN_DEGREES, COS, COS_DEGREES, SIN, SIN_DEGREES
 
 # pi/2 in three parts.
 _QUARTER = (math.pi / 2, 6.123233995736766e-17, -1.4973849048591698e-33)
@@ -61,18 +61,16 @@ def sincos(x: float) -> tuple[float, float]:
 
 
 @inlined
-def _atan2_parts(y: float, x: float) -> tuple[float, float, float]:
-    """|atan2(y, x)| as eighths*pi/4 + t + tail, with |t| <= 1/2."""
+def _atan2_parts(y: float, x: float, eighth: float) -> tuple[float, float]:
+    """|atan2(y, x)| as a multiple of `eighth`, which is 45 degrees, plus atan(t) for |t| <= 1/2."""
     steep = abs(y) > abs(x)
     low, high = select(steep, (abs(x), abs(y)), (abs(y), abs(x)))
     wide = low + low > high  # so that low - high is exact
     top, bottom = select(wide, (low - high, low + high), (low, high))
     t = top / maximum(5e-324, bottom)
-    eighths = select(wide, 1.0, 0.0)
-    eighths, t = select(steep, (2 - eighths, -t), (eighths, t))
-    eighths, t = select(x < 0, (4 - eighths, -t), (eighths, t))
-    square = t * t
-    return eighths, t, t * square * polynomial(square, ATAN)
+    whole = select(wide, eighth, 0.0)
+    whole, t = select(steep, (2 * eighth - whole, -t), (whole, t))
+    return select(x < 0, (4 * eighth - whole, -t), (whole, t))
 
 
 @exact
@@ -81,13 +79,14 @@ def atan2_degrees(y: float, x: float) -> float:
 
     Good to 2 ulp, and to 0.8 ulp beyond 128 degrees, where an ulp is longest on the ground.
     """
-    eighths, t, tail = _atan2_parts(y, x)
-    rest = fma(t, DEGREES, fma(tail, DEGREES, t * DEGREES_LOW))
-    return copysign(fma(eighths, 45.0, rest), y)
+    whole, t = _atan2_parts(y, x, 45.0)
+    tail = t * fma(t * t, polynomial(t * t, ATAN_DEGREES), DEGREES_LOW)
+    return copysign(whole + fma(t, DEGREES, tail), y)
 
 
 @exact
 def atan2(y: float, x: float) -> float:
     """The angle of (x, y) in [-pi, pi], and 0 at the origin, for |x|, |y| < 8e307, to 2 ulp."""
-    eighths, t, tail = _atan2_parts(y, x)
+    eighths, t = _atan2_parts(y, x, 1.0)
+    tail = t * (t * t) * polynomial(t * t, ATAN)
     return copysign(fma(eighths, _QUARTER[0] / 2, t + fma(eighths, _QUARTER[1] / 2, tail)), y)
