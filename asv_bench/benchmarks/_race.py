@@ -2,9 +2,9 @@
 
 import dataclasses
 import os
+import statistics
+import time
 from collections.abc import Callable
-
-from geoconv._compare import entries
 
 QUICK = bool(os.environ.get("GEOCONV_BENCH_QUICK"))
 POINTS = 200_000 if QUICK else 4_000_000
@@ -19,8 +19,21 @@ class Race:
     peers: dict[str, Callable[[], object]]
 
 
-def best_seconds(job, budget=0.1 if QUICK else 1.0):
-    return entries.best_seconds(job, budget)
+def seconds(job, span=0.0):
+    """The median time of `job` over one run, or over as many as fill `span` seconds."""
+    times = []
+    while not times or sum(times) < span:
+        began = time.perf_counter()
+        job()
+        times.append(time.perf_counter() - began)
+    return statistics.median(times)
+
+
+def ratio(job, other):
+    """The time of `job` over that of `other`. They take turns, so that both meet any drift."""
+    job(), other()
+    rounds, span = (1, 0) if QUICK else (7, 0.2)
+    return statistics.median(seconds(job, span) / seconds(other, span) for _ in range(rounds))
 
 
 class _Races:
@@ -40,7 +53,10 @@ class _Races:
         self.race.ours(threads)
 
     def track_times_the_fastest_peer(self, job, threads):
-        fastest = min(best_seconds(peer) for peer in self.race.peers.values())
-        return fastest / best_seconds(lambda: self.race.ours(threads))
+        peers = list(self.race.peers.values())
+        if len(peers) > 1 and not QUICK:  # only those near the best can turn out fastest
+            times = [min(seconds(peer), seconds(peer)) for peer in peers]
+            peers = [peer for peer, t in zip(peers, times, strict=True) if t < 1.5 * min(times)]
+        return min(ratio(peer, lambda: self.race.ours(threads)) for peer in peers)
 
     track_times_the_fastest_peer.unit = "ratio"

@@ -85,10 +85,12 @@ def _on_grid(operation, name, contents, count):
 
 class Datums(_Races):
     races = {
-        "helmert": lambda count: _race(HELMERT, gc.geodetic_to_ecef(_points(count)[:, [1, 0, 2]])),
-        "grid_shift": lambda count: _on_grid("hgridshift", "shift.gsb", _ntv2(), count),
+        "Helmert": lambda count: _race(HELMERT, gc.geodetic_to_ecef(_points(count)[:, [1, 0, 2]])),
+        "grid shift": lambda count: _on_grid("hgridshift", "shift.gsb", _ntv2(), count),
         "geoid": lambda count: _on_grid("vgridshift", "geoid.gtx", _gtx(), count),
-        "chain": lambda count: _race(CHAIN, _points(count)),
+        "geodetic, ECEF, Helmert, geodetic, transverse Mercator": lambda count: _race(
+            CHAIN, _points(count)
+        ),
     }
 
     def teardown(self, job, threads):

@@ -12,7 +12,7 @@ import numpy as np
 import geoconv as gc
 from geoconv._compare.entries import PEERS, enter
 
-from ._race import POINTS, QUICK, Race, _Races, best_seconds
+from ._race import POINTS, QUICK, Race, _Races, ratio
 
 WGS84 = gc.Ellipsoid("WGS84")
 
@@ -61,7 +61,7 @@ def _ratio(method):
 
 
 def _python(code, **settings):
-    environment = os.environ | settings
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | settings
     return subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
 
 
@@ -73,32 +73,47 @@ class Overheads:
     @_ratio
     def track_two_threads_over_a_copy(self):
         xyz = terrestrial_ecef(POINTS)
-        return best_seconds(lambda: gc.ecef_to_geodetic(xyz, threads=2)) / best_seconds(xyz.copy)
+        return ratio(lambda: gc.ecef_to_geodetic(xyz, threads=2), xyz.copy)
 
     @_ratio
     def track_one_point_over_pyerfa(self):
         import erfa
 
         point = terrestrial_ecef(1)[0]
-        ours = best_seconds(lambda: [gc.ecef_to_geodetic(point) for _ in range(1000)])
-        return ours / best_seconds(lambda: [erfa.gc2gd(1, point) for _ in range(1000)])
-
-    @_ratio
-    def track_1e8_points_over_1e6(self):
-        def per_point(count):
-            xyz = terrestrial_ecef(count)
-            return best_seconds(lambda: gc.ecef_to_geodetic(xyz, threads=1)) / count
-
-        return per_point(POINTS * 25) / per_point(POINTS // 4)
+        return ratio(
+            lambda: [gc.ecef_to_geodetic(point) for _ in range(1000)],
+            lambda: [erfa.gc2gd(1, point) for _ in range(1000)],
+        )
 
     @_ratio
     def track_start_over_bare_numba(self):
         with tempfile.TemporaryDirectory() as folder:
             source = "import numba\n@numba.njit(cache=True)\ndef f(x): return x + 1\nf(1.0)\n"
             Path(folder, "bare.py").write_text(source)
-            bare = best_seconds(lambda: _python("import bare", PYTHONPATH=folder))
-        code = "import geoconv; geoconv.ecef_to_geodetic([4e6, 3e6, 4e6])"
-        return best_seconds(lambda: _python(code)) / bare
+            return ratio(
+                lambda: _python("import geoconv; geoconv.ecef_to_geodetic([4e6, 3e6, 4e6])"),
+                lambda: _python("import bare", PYTHONPATH=folder),
+            )
+
+
+class Sizes:
+    """The time per point for 1e8 points over that for 1e6.
+
+    The allocator recycles a new output of 1e6 points, so only the larger one pays for page faults.
+    """
+
+    param_names = ("output",)
+    params = (["new", "given"],)
+    timeout = 600
+
+    @_ratio
+    def track_1e8_over_1e6(self, output):
+        def job(count):
+            xyz = terrestrial_ecef(count)
+            out = xyz.copy() if output == "given" else None
+            return lambda: gc.ecef_to_geodetic(xyz, out=out, threads=1)
+
+        return ratio(job(POINTS * 25), job(POINTS // 4)) / 100
 
 
 class Processors:
@@ -122,8 +137,9 @@ xyz = gc.geodetic_to_ecef(np.random.default_rng(0).uniform(-90, 90, ({POINTS}, 3
 print(best_seconds(lambda: gc.ecef_to_geodetic(xyz, threads=1), 1))
 """
         cpu, features = self.TARGETS[target]
-        older = _python(code, NUMBA_CPU_NAME=cpu, NUMBA_CPU_FEATURES=features)
-        return float(older) / float(_python(code))
+        older = {"NUMBA_CPU_NAME": cpu, "NUMBA_CPU_FEATURES": features}
+        rounds = range(1 if QUICK else 5)
+        return np.median([float(_python(code, **older)) / float(_python(code)) for _ in rounds])
 
 
 class Layouts:
@@ -145,7 +161,7 @@ class Layouts:
             functools.partial(gc.ecef_to_geodetic, points, threads=1)
             for points in (self.LAYOUTS[layout](xyz), xyz)
         ]
-        return best_seconds(jobs[0]) / best_seconds(jobs[1])
+        return ratio(*jobs)
 
 
 class ExtraMemory:

@@ -1,12 +1,14 @@
 """Read what callers pass as points and as `out=`, and refuse what is neither."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+_HUGE_PAGE = 1 << 21
 _OVERLAP_EFFORT = 1000  # past this, NumPy answers "may overlap"
 
 
@@ -45,13 +47,27 @@ def split(points: Any, name: str = "points") -> list[NDArray[Any]]:
     """Views of the three columns of an array of shape (..., 3) or of a tuple of columns."""
     if is_columns(points):
         return [as_real(column) for column in points]
-    if hasattr(type(points), "columns"):  # a table, whose order may be (lon, lat)
+    if any(hasattr(type(points), label) for label in ("columns", "keys", "dims")):
+        # Read by position, its latitude and longitude could swap.
         raise TypeError(f"{name} cannot be a table here: pass a tuple of its three columns")
     array = as_real(points)
     if array.shape[-1:] != (3,):
         hint = "; transpose it, or pass its three rows" if array.shape[:1] == (3,) else ""
         raise ValueError(f"{name} must have shape (..., 3), not {array.shape}{hint}")
     return [array[..., i] for i in range(3)]
+
+
+def allocate(shape: tuple[int, ...], dtype: type[Any] = np.float64) -> NDArray[Any]:
+    """`np.empty` for eight-byte items, but a large array is a view that starts on a huge page.
+
+    Its ragged ends would otherwise be faulted in as hundreds of small pages.
+    """
+    size, page = math.prod(shape), _HUGE_PAGE // 8
+    if size < 16 * page:  # the allocator recycles these, and then nothing faults
+        return np.empty(shape, dtype)
+    memory = np.empty(size + 2 * page, dtype)
+    start = -memory.ctypes.data % _HUGE_PAGE // 8
+    return memory[start : start + size].reshape(shape)
 
 
 def broadcast_shape(columns: Sequence[NDArray[Any]]) -> tuple[int, ...]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from geoconv._engine.arrays import as_real, broadcast_shape, is_columns, split, split_out
+from geoconv._engine.arrays import allocate, as_real, broadcast_shape, is_columns, split, split_out
 from geoconv._engine.program import Program
 from geoconv._engine.runner import evaluate
 
@@ -65,11 +65,11 @@ def run(program: Program, call: Call) -> Any:
     if result is not None:
         targets = split_out(result, shape)
     elif call.columns:
-        targets = [np.empty(shape) for _ in range(3)]
+        targets = [allocate(shape) for _ in range(3)]
     else:
-        result = np.empty((*shape, 3))
+        result = allocate((*shape, 3))
         targets = split(result)
-    zones = [np.empty(shape, np.int64) for _ in program.outputs[3:]]
+    zones = [allocate(shape, np.int64) for _ in program.outputs[3:]]
     evaluate(program, columns, [*targets, *zones], call.threads)
     if result is None:
         result = tuple(column if shape else column[()] for column in targets)

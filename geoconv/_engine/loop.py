@@ -17,7 +17,7 @@ from numba.extending import intrinsic
 from geoconv._engine.cache import target
 from geoconv._engine.primitives import DOUBLE
 
-GROUP = 32
+GROUP = 16
 """Stages run on whole groups of rows. With no scalar remainder, every row meets the same code."""
 
 SIGNATURE = types.void(types.CPointer(types.float64), types.intp, types.CPointer(types.int64))
@@ -44,12 +44,13 @@ def _demand_vectors(module: Any, blocks: list[Any], latch: Any) -> None:
         for instruction in block.instructions:
             if isinstance(instruction, ir.LoadInstr | ir.StoreInstr | ir.CallInstr):
                 instruction.set_metadata("llvm.access.group", accesses)
+    width = 8 if "+avx512f" in target()[2] else 4
     hints = {
         "parallel_accesses": accesses,
         "vectorize.enable": ir.IntType(1)(1),
-        "vectorize.width": ir.IntType(32)(8 if "+avx512f" in target()[2] else 4),
+        "vectorize.width": ir.IntType(32)(width),
         # Several vectors at a time hide the latency of a long dependent formula.
-        "interleave.count": ir.IntType(32)(4),
+        "interleave.count": ir.IntType(32)(GROUP // width),
     }
     loop.operands = (loop, *(module.add_metadata([f"llvm.loop.{k}", v]) for k, v in hints.items()))
     latch.set_metadata("llvm.loop", loop)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from geoconv._engine.arrays import as_real, broadcast_shape, overlap
+from geoconv._engine.arrays import allocate, as_real, broadcast_shape, overlap
 from geoconv._engine.driver import DTYPES, driver
 from geoconv._engine.program import Program
 from geoconv._engine.threads import check_threads, run_blocks
@@ -29,7 +29,7 @@ def evaluate(
     check_threads(threads)
     sources = [as_real(column) for column in columns]
     shape = broadcast_shape(sources)
-    targets = [np.empty(shape) for _ in program.outputs] if out is None else list(out)
+    targets = [allocate(shape) for _ in program.outputs] if out is None else list(out)
     if (len(sources), len(targets)) != (len(program.inputs), len(program.outputs)):
         raise ValueError(f"expected columns {program.inputs} and results {program.outputs}")
     for target in targets:

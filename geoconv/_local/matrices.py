@@ -3,7 +3,6 @@
 import functools
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from geoconv._checks import flag
@@ -11,7 +10,7 @@ from geoconv._coordinates import ECEF, all_finite, is_position
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid, radii, symbols
 from geoconv._engine import Array, Program, angles_in, evaluate, stage, step
 from geoconv._engine.angle_units import RADIANS
-from geoconv._engine.arrays import as_real, broadcast_shape, split
+from geoconv._engine.arrays import allocate, as_real, broadcast_shape, split
 from geoconv._engine.call import PER_POINT, read_points
 from geoconv._local.formulas import rotate, rotate_back
 from geoconv._local.operations import ENU
@@ -64,15 +63,8 @@ def _cells(matrices: NDArray[Any]) -> list[NDArray[Any]]:
     return [matrices[..., i, j] for i in range(3) for j in range(3)]
 
 
-def _columns(points: Any, name: str) -> list[NDArray[Any]]:
-    """Labelled data is refused: read by position, its lat and lon could swap."""
-    if hasattr(points, "columns") or hasattr(points, "keys"):
-        raise TypeError(f"{name} cannot be a table here: pass its columns as (lat, lon, h)")
-    return split(points, name)
-
-
 def _to_matrices(program: Program, columns: list[NDArray[Any]], threads: int | None) -> Array:
-    result = np.empty((*broadcast_shape(columns), 3, 3))
+    result = allocate((*broadcast_shape(columns), 3, 3))
     evaluate(program, columns, _cells(result), threads)
     return result
 
@@ -85,7 +77,7 @@ def _rotate(
     program = _rotation_program(to_enu, flag("degrees", degrees))
     if is_one(origin):
         check_origin(origin, degrees)
-    return _to_matrices(program, _cells(matrices) + _columns(origin, "origin"), threads)
+    return _to_matrices(program, _cells(matrices) + split(origin, "origin"), threads)
 
 
 def ecef_to_enu_covariance(
@@ -143,6 +135,6 @@ def geodetic_to_ecef_jacobian(
     `degrees=False`. The matrix is singular at the poles. A bad row gives nine NaN.
     """
     given = read_points(points, lon, h)
-    columns = _columns(given[0], "points") if len(given) == 1 else list(map(as_real, given))
+    columns = split(given[0], "points") if len(given) == 1 else list(map(as_real, given))
     program = _jacobian_program(as_ellipsoid(ellipsoid), flag("degrees", degrees))
     return _to_matrices(program, columns, threads)
