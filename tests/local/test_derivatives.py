@@ -83,9 +83,9 @@ def test_the_jacobian_at_a_pole_and_at_bad_points():
 
 def test_a_table_is_not_read_by_position():
     table = pd.DataFrame({"lon": [7.0], "lat": [46.0], "h": [0.0]})
-    with pytest.raises(TypeError, match="pass its columns"):
+    with pytest.raises(TypeError, match="cannot be a table"):
         gc.geodetic_to_ecef_jacobian(table)
-    with pytest.raises(TypeError, match="pass its columns"):
+    with pytest.raises(TypeError, match="cannot be a table"):
         gc.ecef_to_enu_covariance(np.eye(3), origin=table.iloc[0])
     found = gc.geodetic_to_ecef_jacobian(table.lat, table.lon, table.h)
     assert_same_bits(found, gc.geodetic_to_ecef_jacobian([[46, 7, 0]]))
