@@ -31,8 +31,9 @@ def seconds(job, span=0.0):
 
 def ratio(job, other):
     """The time of `job` over that of `other`. They take turns, so that both meet any drift."""
-    job(), other()
-    rounds, span = (1, 0) if QUICK else (7, 0.2)
+    if not QUICK:
+        job(), other()
+    rounds, span = (1, 0) if QUICK else (5, 0.2)
     return statistics.median(seconds(job, span) / seconds(other, span) for _ in range(rounds))
 
 

@@ -4,7 +4,6 @@ import os
 import shutil
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import laspy
@@ -19,8 +18,15 @@ from ._race import QUICK
 ROWS = 50_000 if QUICK else 10_000_000
 FEW, MANY = (20_000, 200_000) if QUICK else (5_000_000, 50_000_000)
 BLOCK = 10_000 if QUICK else 1_000_000
-RUNS = 1 if QUICK else 2
+RUNS = 1 if QUICK else 3
 
+# A child's peak memory starts from its parent's, so a small process must be the parent.
+LAUNCHER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=open("out.txt", "wb"), check=True)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 AROUND_PYPROJ = """
 import polars as pl, pyproj
 frame = pl.read_csv("{rows}.csv")
@@ -78,23 +84,16 @@ def run(command):
     # An installed package has its bytecode. Without it, starting Python costs seconds.
     settings = {**os.environ, "PYTHONPYCACHEPREFIX": str(Path("bytecode").absolute())}
     settings.pop("PYTHONDONTWRITEBYTECODE", None)
-    began = time.perf_counter()
-    with (
-        Path("out.txt").open("wb") as out,
-        subprocess.Popen(command, stdout=out, env=settings) as process,
-    ):
-        _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - began
+    launch = [sys.executable, "-S", "-c", LAUNCHER, *command]
+    seconds, peak = map(float, subprocess.check_output(launch, env=settings).split())
     for path in Path().glob("out.*"):
         path.unlink()
-    if status:
-        raise RuntimeError(f"{command} failed")
-    return seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return seconds, peak * (1 if sys.platform == "darwin" else 1024)
 
 
 def best_seconds(command):
     """The least of the runs, of which the first also warms the caches."""
-    return min(run(command)[0] for _ in range(1 + RUNS))
+    return min(run(command)[0] for _ in range(RUNS))
 
 
 def ours(rows, suffix):
@@ -115,7 +114,7 @@ class _Processes:
     timeout = 1800
 
     def setup(self, *parameters):
-        if not hasattr(os, "wait4"):
+        if os.name != "posix":
             raise NotImplementedError  # which asv takes as a skip
 
 
@@ -159,17 +158,20 @@ class Memory(_Processes):
     param_names = ("format",)
 
     def setup_cache(self):
+        peaks = {}
         for suffix in self.params[0]:
             for rows in (FEW, MANY):
                 write_input(rows, suffix)
+            run(ours(FEW, suffix))  # compiling takes memory too
+            peaks[suffix] = [run(ours(rows, suffix))[1] for rows in (FEW, MANY)]
+            Path(f"{MANY}.{suffix}").unlink()
+        return peaks
 
-    def track_peak(self, suffix):
-        run(ours(FEW, suffix))  # compiling takes memory too
-        return run(ours(MANY, suffix))[1]
+    def track_peak(self, peaks, suffix):
+        return peaks[suffix][1] / 1e6
 
-    def track_growth_over_ten_times_the_rows(self, suffix):
-        few = min(run(ours(FEW, suffix))[1] for _ in range(2))
-        return run(ours(MANY, suffix))[1] / few
+    def track_growth_over_ten_times_the_rows(self, peaks, suffix):
+        return peaks[suffix][1] / peaks[suffix][0]
 
-    track_peak.unit = "bytes"
+    track_peak.unit = "MB"
     track_growth_over_ten_times_the_rows.unit = "ratio"
