@@ -56,23 +56,24 @@ def _shift_longitude(lat: float, lon: float, h: float, *, east: float) -> Vector
 
 
 class Meridian(Operation):
-    """Add `east` degrees to the longitude."""
+    """Count longitudes from the meridian `new` in place of `old`, both in degrees east."""
 
     _keeps = frozenset({"height", "ellipsoid"})
-    east: float
+    new: float
+    old: float
 
-    def __init__(self, east: float) -> None:
-        self._set(east=east)
+    def __init__(self, new: float, old: float = 0.0) -> None:
+        self._set(new=new, old=old)
 
     @property
     def inverse(self) -> "Meridian":
-        return Meridian(0.0 - self.east)
+        return Meridian(self.old, self.new)
 
     def _kinds(self) -> tuple[Kind, Kind]:
         return geodetic(None, None), geodetic(None, None)
 
     def _forward(self) -> list[Step]:
-        return [step(_shift_longitude, east=self.east or -0.0)]
+        return [step(_shift_longitude, east=self.old - self.new or -0.0)]
 
 
 Move = Axes | Stack | Operation
@@ -108,7 +109,7 @@ def _joined(first: Move, second: Move) -> list[Move] | None:
     if isinstance(first, Axes) and isinstance(second, Axes):
         return [first.then(second)]
     if isinstance(first, Meridian) and isinstance(second, Meridian):
-        return [Meridian(first.east + second.east)]
+        return [Meridian((first.new - first.old) + (second.new - second.old))]
     if isinstance(first, EcefToGeodetic) and isinstance(second, GeodeticToEcef):
         return [] if first.ellipsoid == second.ellipsoid else None
     return None
@@ -147,6 +148,12 @@ def _set_aside(lane: float) -> tuple[float, float]:
 
 
 @stage("saved")
+def _set_longitude_aside(lane: float) -> float:
+    """No operation will wrap it after the pop."""
+    return wrap_degrees(lane)
+
+
+@stage("saved")
 def _restore(saved: float, lane: float) -> float:
     return select(lane == lane, saved, NAN)
 
@@ -161,6 +168,7 @@ def lower(moves: Sequence[Move], source: Kind, target: Kind, carries_height: boo
     """Steps from the lanes of `source` to those of `target`."""
     steps: list[Step] = []
     lanes, factors = list(source.lanes), [1.0] * 3  # each column is a lane times a factor
+    angles = source.angles
     stacks: list[list[tuple[str, float]]] = [[], [], []]
 
     def deliver(names: Sequence[str]) -> None:
@@ -183,11 +191,15 @@ def lower(moves: Sequence[Move], source: Kind, target: Kind, carries_height: boo
             if "lon" in takes.angles and abs(factors[takes.lanes.index("lon")]) != 1:
                 steps += angles_in(["lon"], True)  # in another unit it kept its whole turns
             steps += move._steps
-            lanes, factors = list(gives.lanes), [1.0] * 3
+            lanes, factors, angles = list(gives.lanes), [1.0] * 3, gives.angles
         elif move.push:
             i, saved = move.column, f"pushed{number}"
-            aside = [step(_set_aside).on(saved=saved, lane=lanes[i])]
-            steps += aside if i == 2 and carries_height else copy(**{saved: lanes[i]})
+            if i == 2 and carries_height:
+                steps.append(step(_set_aside).on(saved=saved, lane=lanes[i]))
+            elif lanes[i] in angles and lanes[i].startswith("lon"):
+                steps.append(step(_set_longitude_aside).on(saved=saved, lane=lanes[i]))
+            else:
+                steps += copy(**{saved: lanes[i]})
             stacks[i].append((saved, factors[i]))
         else:
             i = move.column

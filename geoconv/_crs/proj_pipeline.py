@@ -62,7 +62,7 @@ def _from_geodetic(p: Parameters, *operations: Operation, cartesian: bool = Fals
     up = across if cartesian else p.metres("vunits", "vto_meter", across)
     across = across if operations else 1
     axes = Axes(factors=(1 / across, 1 / across, 1 / up)).then(_compass(p.text("axis", "enu")))
-    return _around(Meridian(0.0 - p.meridian()), *operations, then=axes)
+    return _around(Meridian(p.meridian()), *operations, then=axes)
 
 
 def _axisswap(p: Parameters) -> Stretch:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from geoconv._crs.moves import Axes, Move, Stack, lower, reverse, shorten
+from geoconv._crs.moves import Axes, Meridian, Move, Stack, lower, reverse, shorten
 from geoconv._engine import Kind, Operation, Step
 from geoconv._projections.units import UNITS
 
@@ -57,6 +57,9 @@ def end_kind(moves: Sequence[Move]) -> Kind:
         last = next(_deciding(moves, field), None)
         value: Any = last and getattr(last._kinds()[1], field)
         kind = dataclasses.replace(kind, **{field: value})
+    if kind.name in ("geodetic", "ecef"):
+        meridians = (each.new for each in reversed(operations) if isinstance(each, Meridian))
+        kind = dataclasses.replace(kind, meridian=next(meridians, 0.0))
     axes = tail(moves)
     (u, unit_u), (v, unit_v), (w, unit_w) = (
         (

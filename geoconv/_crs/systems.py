@@ -131,7 +131,7 @@ class System:
     def _to_base(self) -> list[Move]:
         centred = [GeodeticToEcef(self.ellipsoid)] * self._base.is_geocentric
         axes = _axes(self._base.axis_info, angular=not centred)
-        return [Meridian(0.0 - self._meridian), *centred, axes]
+        return [Meridian(self._meridian), *centred, axes]
 
     @property
     def _to_vertical(self) -> Axes:

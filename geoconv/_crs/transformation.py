@@ -29,7 +29,10 @@ _NONE = Candidate("none, as asked")
 
 
 class CrsTransformation(Route):
-    """What `from_crs` returns: an operation that says which datum transformation it uses."""
+    """What `from_crs` returns: an operation that says which datum transformation it uses.
+
+    Get one from `from_crs`. The constructor is internal, and may change in any release.
+    """
 
     _chosen: Candidate
     _systems: tuple[str, str]

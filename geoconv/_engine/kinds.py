@@ -20,6 +20,8 @@ class Kind:
     height: Literal["h", "elevation"] | None = None
     zoned: bool = False
     """Whether each point comes with a zone, in the lane "zone"."""
+    meridian: float = 0.0
+    """Where longitudes start, or the x axis points, in degrees east of Greenwich."""
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -34,12 +36,13 @@ class Kind:
         columns = ", ".join(f"{n} [{u}]" for n, u in zip(self.columns, self.units, strict=True))
         zone = " with a zone for each point" if self.zoned else ""
         on = f" on {self.ellipsoid!r}" if self.ellipsoid else ""
-        return f"{self.name} ({columns}){zone}{on}"
+        start = f" with the prime meridian {self.meridian:.9g}° east" if self.meridian else ""
+        return f"{self.name} ({columns}){zone}{on}{start}"
 
     def fits(self, other: "Kind") -> bool:
         """Whether points of this kind may go where `other` is expected."""
         open_pairs = [(self.ellipsoid, other.ellipsoid), (self.height, other.height)]
-        mine, theirs = ((k.name, k.lanes, k.units, k.zoned) for k in (self, other))
+        mine, theirs = ((k.name, k.lanes, k.units, k.zoned, k.meridian) for k in (self, other))
         return mine == theirs and all(a is None or b is None or a == b for a, b in open_pairs)
 
     def inherit(self, other: "Kind", fields: frozenset[str]) -> "Kind":

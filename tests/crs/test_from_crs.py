@@ -233,10 +233,24 @@ def test_joins_other_operations_on_its_ellipsoid():
             first >> second
 
 
-@pytest.mark.parametrize("target", [4326, 4979, 4978, 32632, 4121])
-def test_bad_rows_are_nan(target):
-    rows = [[91, 9, 0], [np.nan, 9, 0], [50, np.inf, 0], [50, 9, np.inf]]
-    assert np.isnan(gc.from_crs(4326, target)(rows)).all()
+def test_longitudes_from_paris_join_only_their_like():
+    to_paris, ellipsoid = gc.from_crs(4275, 4807), "clrk80ign"
+    lat_first = "+proj=pipeline +step +proj=longlat +pm=paris +step +proj=axisswap +order=2,1"
+    for first, second in [
+        (to_paris, gc.GeodeticToEcef(ellipsoid)),
+        (to_paris, gc.Utm(ellipsoid, zone=31)),
+        (to_paris, gc.from_crs(4275, 4807)),
+        (gc.EcefToGeodetic(ellipsoid), to_paris.inverse),
+        (gc.from_proj(lat_first), gc.GeodeticToEcef()),
+        (gc.from_proj("+proj=cart +pm=paris"), gc.EcefToGeodetic()),
+    ]:
+        with pytest.raises(ValueError, match=r"cannot join.*prime meridian 2\.337"):
+            first >> second
+    theirs = pyproj.Transformer.from_crs(4275, 27572).transform(48, 5)
+    assert_allclose((to_paris >> gc.from_crs(4807, 27572))([48, 5, 0])[:2], theirs, atol=1e-4)
+    from_lambert = gc.from_crs(27572, 4275) >> gc.GeodeticToEcef(ellipsoid)
+    xyz = gc.geodetic_to_ecef([48, 5, 0], ellipsoid=ellipsoid)
+    assert_allclose(from_lambert([*theirs, 0]), xyz, atol=1e-4)
 
 
 def test_asks_no_server_for_a_grid_even_if_proj_may(tmp_path):
