@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import Any, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, overload
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from geoconv._engine.call import PER_POINT, Call, read_per_point, read_points, r
 from geoconv._engine.driver import packed_driver
 from geoconv._engine.kinds import Kind
 from geoconv._engine.program import Program, Step, free_lanes
-from geoconv._engine.signatures import Out, PerPoint, method_conversion
+from geoconv._engine.signatures import Out, PerPoint, method_conversion, with_zones
 from geoconv._engine.threads import SMALL
 from geoconv._engine.ufunc import make_ufunc
 
@@ -78,6 +78,10 @@ class Operation:
         """The operation that goes back."""
         return Inverse(self)
 
+    @overload
+    def __rshift__(self, other: "Zoned") -> "Zoned": ...
+    @overload
+    def __rshift__(self, other: "Operation") -> "Operation": ...
     def __rshift__(self, other: "Operation") -> "Operation":
         if not isinstance(other, Operation):
             return NotImplemented
@@ -196,6 +200,14 @@ class Operation:
         steps = [*before, *self._steps, *angles_out(target.angles, degrees)]
         inputs = [*source.lanes, *(lane for name in self._needs for lane in PER_POINT[name])]
         return Program(steps, inputs, [*target.lanes, *["zone"] * target.zoned])
+
+
+if TYPE_CHECKING:
+
+    class Zoned(Operation):
+        """To a type checker, an operation whose calls give `(points, zones)`."""
+
+        __call__ = with_zones(Operation.__call__)  # type: ignore[assignment]
 
 
 class Inverse(Operation):

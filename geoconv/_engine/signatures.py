@@ -170,3 +170,8 @@ def zoned_conversion(function: Callable[Concatenate[Any, Any, Any, P], Any]) -> 
 def method_conversion(method: Callable[Concatenate[Any, Any, Any, Any, P], Any]) -> Conversion[P]:
     """`conversion` for a method."""
     return cast("Conversion[P]", method)
+
+
+def with_zones(method: Conversion[P]) -> ZonedConversion[P]:
+    """The type of `method` in an operation that also gives zones."""
+    return cast("ZonedConversion[P]", method)

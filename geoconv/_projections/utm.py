@@ -1,7 +1,7 @@
 """UTM and UPS, in one zone or with a zone for each point."""
 
 import functools
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
@@ -40,12 +40,24 @@ class Utm(Conformal):
 
     _keeps = frozenset({"height"})
 
-    def __init__(self, ellipsoid: Ellipsoid | str = "WGS84", *, zone: int | None = None) -> None:
-        if isinstance(ellipsoid, int):
-            raise TypeError(f"the zone goes by keyword: Utm(zone={ellipsoid})")
-        zone = None if zone is None else zones.check_zone(zone)
-        self._set(ellipsoid=as_ellipsoid(ellipsoid), zone=zone)
-        self._belt(1)  # which refuses an ellipsoid that is too flat
+    if TYPE_CHECKING:
+
+        @overload
+        def __new__(cls, ellipsoid: Ellipsoid | str = ..., *, zone: None = None) -> "_ZonedUtm": ...
+        @overload
+        def __new__(cls, ellipsoid: Ellipsoid | str = ..., *, zone: int) -> "Utm": ...
+        def __new__(cls, ellipsoid: Ellipsoid | str = ..., *, zone: int | None = None) -> "Utm": ...
+
+    else:  # mypy would let __init__ outrank __new__
+
+        def __init__(
+            self, ellipsoid: Ellipsoid | str = "WGS84", *, zone: int | None = None
+        ) -> None:
+            if isinstance(ellipsoid, int):
+                raise TypeError(f"the zone goes by keyword: Utm(zone={ellipsoid})")
+            zone = None if zone is None else zones.check_zone(zone)
+            self._set(ellipsoid=as_ellipsoid(ellipsoid), zone=zone)
+            self._belt(1)  # which refuses an ellipsoid that is too flat
 
     def _belt(self, zone: int) -> TransverseMercator:
         x_0, y_0 = zones.false_origin(zone)
@@ -108,6 +120,13 @@ class Utm(Conformal):
         polar = step(zones.cap_factors, cap._shape, k_radius=cap._radius() / self.ellipsoid.a)
         belt = [*self._to_plane(), self._belt(1)._factors()]
         return belt + where("polar", [polar], into=polar.writes)
+
+
+if TYPE_CHECKING:
+    from geoconv._engine.operation import Zoned
+
+    class _ZonedUtm(Zoned, Utm):
+        """To a type checker, a `Utm` with no zone of its own."""
 
 
 class UtmInGivenZones(Utm):
