@@ -13,7 +13,7 @@ from tests.support import ROOT
 
 RECORD = ROOT / "tests" / "public_interface.txt"
 LAYERS = [
-    ["_version", "_checks", "_column_names", "_ellipsoid_names"],
+    ["_version", "_checks", "_labels", "_column_names", "_ellipsoid_names"],
     ["_engine"],
     ["_vecmath"],
     ["_ellipsoid", "_coordinates"],

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from geoconv._angles import formulas
 from geoconv._engine import Array, Program, Step, evaluate, step
+from geoconv._labels import check_aligned
 
 MOST_DECIMALS = 12
 """So many decimals of a second still count a degree's parts exactly in a double."""
@@ -84,6 +85,7 @@ def _to_nmea() -> Program:
 
 
 def _run(program: Program, columns: Sequence[ArrayLike], threads: int | None) -> list[Array]:
+    check_aligned(*columns)
     return [result[()] for result in evaluate(program, columns, threads=threads)]
 
 

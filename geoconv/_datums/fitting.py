@@ -14,7 +14,8 @@ from geoconv._datums.helmert import ARCSEC, Helmert, MolodenskyBadekas
 from geoconv._datums.regression import MAX_POWER, MultipleRegression
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._engine import Array, Operation
-from geoconv._engine.arrays import as_real, is_columns, split
+from geoconv._engine.arrays import as_real, split
+from geoconv._labels import check_aligned
 
 Fitted = TypeVar("Fitted", bound=Operation)
 
@@ -24,7 +25,11 @@ _RANK_TOLERANCE = 1e-10
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Fit(Generic[Fitted]):
-    """A fitted `operation`, and for each control point its target less its image, in metres."""
+    """A fitted `operation`, and for each control point its target less its image, in metres.
+
+    Get one from `fit_helmert` or `fit_regression`. The constructor is internal, and may change in
+    any release.
+    """
 
     operation: Fitted
     residuals: Array = dataclasses.field(repr=False)
@@ -39,7 +44,7 @@ def _control_points(source: Any, target: Any, used: int = 3) -> tuple[Array, Arr
     """Both as arrays of shape (n, 3), whose first `used` columns are finite."""
     pair = []
     for name, points in (("source", source), ("target", target)):
-        columns = [as_real(c) for c in points] if is_columns(points) else split(points, name)
+        columns = split(points, name)
         pair.append(np.stack(np.broadcast_arrays(*columns), axis=-1, dtype=float).reshape(-1, 3))
         if len(bad := np.flatnonzero(~np.isfinite(pair[-1][:, :used]).all(axis=1))):
             raise ValueError(f"row {bad[0]} of {name} is not finite; leave it out of the fit")
@@ -82,6 +87,7 @@ def fit_helmert(
     if parameters not in (3, 7, 14):
         raise ValueError(f"parameters must be 3, 7 or 14, not {parameters!r}")
     x, y = _control_points(source, target)
+    check_aligned(source, target, epoch)
     _enough(x, math.ceil(parameters / 3), f"a fit of {parameters} parameters")
     if parameters == 14:
         epoch = _epochs(epoch, len(x))
@@ -169,6 +175,7 @@ def fit_regression(
         raise ValueError(f"degree must be a whole number from 0 to {MAX_POWER}, not {degree!r}")
     used = 3 if flag("heights", heights) else 2
     x, y = _control_points(source, target, used)
+    check_aligned(source, target)
     powers = [(i, j) for i in range(int(degree) + 1) for j in range(int(degree) + 1 - i)]
     _enough(x, len(powers), f"a fit of degree {degree}")
     if max(abs(x[:, 0]).max(), abs(y[:, 0]).max()) > 90:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from geoconv._interop.gaps import as_column
 from geoconv._interop.request import Request, Slot
+from geoconv._labels import check_indexes
 
 _OWN = (pd.Series, pd.DataFrame)
 
@@ -44,11 +45,7 @@ def _write(values: Any, dtypes: list[Any]) -> Any:
 
 def _common_index(request: Request) -> Any:
     indexes = [value.index for value in request.values if isinstance(value, _OWN)]
-    if not all(index.equals(indexes[0]) for index in indexes[1:]):
-        raise ValueError(
-            "the columns have different indexes: align them first, or pass .to_numpy() to match "
-            "them by position"
-        )
+    check_indexes(indexes)
     xarray = sys.modules.get("xarray")
     labelled = (xarray.DataArray, xarray.Dataset) if xarray else ()
     if indexes and any(isinstance(value, labelled) for value in request.values):

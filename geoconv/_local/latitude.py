@@ -23,6 +23,7 @@ from geoconv._engine import (
     where,
 )
 from geoconv._geocentric.forward import to_meridian
+from geoconv._labels import check_aligned
 from geoconv._vecmath import NAN, atan2_degrees, is_finite, select, sincos_degrees, sqrt
 
 # Each pass gains a factor of e2²*a*|h|/(2*(a + h))², which is under 3e-5 within these limits.
@@ -121,6 +122,7 @@ def geodetic_to_geocentric_latitude(
     The two broadcast. `h` is in metres above the ellipsoid. NaN, infinity or |lat| > 90 gives
     NaN. The inverse is `geocentric_to_geodetic_latitude`.
     """
+    check_aligned(lat, h)
     program = _program(as_ellipsoid(ellipsoid), True, flag("degrees", degrees))
     return evaluate(program, [lat, h], threads=threads)[0][()]
 
@@ -138,5 +140,6 @@ def geocentric_to_geodetic_latitude(
     The two broadcast. `h` is in metres above the ellipsoid, and must be above -b²/a (6335 km
     down on the Earth), below which the answer is not unique. A bad row gives NaN.
     """
+    check_aligned(lat, h)
     program = _program(as_ellipsoid(ellipsoid), False, flag("degrees", degrees))
     return evaluate(program, [lat, h], threads=threads)[0][()]

@@ -12,6 +12,7 @@ from geoconv._engine import Array, Program, angles_in, evaluate, stage, step
 from geoconv._engine.angle_units import RADIANS
 from geoconv._engine.arrays import allocate, as_real, broadcast_shape, split
 from geoconv._engine.call import PER_POINT, read_points
+from geoconv._labels import check_aligned
 from geoconv._local.formulas import rotate, rotate_back
 from geoconv._local.operations import ENU
 from geoconv._local.origin import about, check_origin, is_one
@@ -77,6 +78,7 @@ def _rotate(
     program = _rotation_program(to_enu, flag("degrees", degrees))
     if is_one(origin):
         check_origin(origin, degrees)
+    check_aligned(origin)
     return _to_matrices(program, _cells(matrices) + split(origin, "origin"), threads)
 
 
@@ -135,6 +137,7 @@ def geodetic_to_ecef_jacobian(
     `degrees=False`. The matrix is singular at the poles. A bad row gives nine NaN.
     """
     given = read_points(points, lon, h)
+    check_aligned(given)
     columns = split(given[0], "points") if len(given) == 1 else list(map(as_real, given))
     program = _jacobian_program(as_ellipsoid(ellipsoid), flag("degrees", degrees))
     return _to_matrices(program, columns, threads)

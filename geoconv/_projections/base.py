@@ -20,6 +20,7 @@ from geoconv._engine import (
     evaluate,
     step,
 )
+from geoconv._labels import check_aligned
 from geoconv._projections.grid import (
     from_grid,
     join_meridian,
@@ -137,6 +138,7 @@ class Conformal(Operation):
         unit. Scale is grid distance over distance on the ellipsoid, both in metres. Both are NaN
         where the projection is, and at the apex of a cone.
         """
+        check_aligned(lat, lon)
         program = _factor_program(self, flag("degrees", degrees))
         convergence, k = evaluate(program, [lat, lon], threads=threads)
         return convergence[()], k[()]
