@@ -128,7 +128,7 @@ def _doubles(S: float, H: float, X: float, Y: float) -> tuple[float, float, floa
 def to_ellipsoid(
     S: float, H: float, cs: float, sin_lon: float, cos_lon: float, *, alpha: Six
 ) -> tuple[float, float, float]:
-    """exp(2*|eta'|) - 1 with the sign of eta', and zeta - zeta' (eq. 11)."""
+    """exp(2*|eta'|) - 1 with the sign of eta', and zeta - zeta'."""
     sin, cos, sinh, excess = _doubles(S, H, cs * cos_lon, cs * sin_lon)
     dy, dx = _sum_sines(sin, cos, sinh, 1 + excess, alpha)
     return sinh + copysign(excess, sinh), dx, dy
@@ -161,7 +161,7 @@ def factors(
     g2: float,
     k_radius: float,
 ) -> tuple[float, float]:
-    """Eqs. 23-25, where p + iq is the derivative of zeta by zeta'."""
+    """Eqs. 23 and 24, where p + iq is the derivative of zeta by zeta'."""
     X = cs * cos_lon
     sin, cos, sinh, excess = _doubles(S, H, X, cs * sin_lon)
     re, im = cos * (1 + excess), -sin * sinh

@@ -1,4 +1,4 @@
-"""The conformal and isometric latitudes (Karney 2011, J. Geodesy 85:475, eqs. 7-9).
+"""The conformal and isometric latitudes (Karney 2011, J. Geodesy 85:475).
 
 With delta = e*atanh(e*sin(lat)), the isometric latitude is psi = atanh(sin(lat)) - delta, and
 the conformal latitude has tan(chi) = sinh(psi) = (sin(lat)*cosh(delta) - sinh(delta))/cos(lat).

@@ -59,10 +59,10 @@ class Mercator(ConformalProjection):
     ) -> None:
         if lat_ts is not None and abs(lat_ts := latitude("lat_ts", lat_ts)) == 90:
             raise ValueError("lat_ts cannot be a pole, which would shrink the map to a point")
+        if lat_ts is not None and k_0 is not None:
+            raise TypeError("k_0 and lat_ts both set the scale: give one of them")
         if not lat_ts:
             lat_ts, k_0 = None, 1.0 if k_0 is None else positive("k_0", k_0)
-        elif k_0 is not None:
-            raise TypeError("k_0 and lat_ts both set the scale: give one of them")
         self._define(ellipsoid, lon_0, false_easting, false_northing, unit, k_0=k_0, lat_ts=lat_ts)
 
     def _radius(self) -> float:

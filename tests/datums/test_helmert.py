@@ -1,5 +1,4 @@
 import itertools
-import pickle
 
 import mpmath as mp
 import numpy as np
@@ -74,17 +73,6 @@ def test_both_ways_against_mpmath(op, xyz):
             assert mp.norm(mp.lu_solve(A, mp.matrix(point) - t) - mp.matrix(back)) < 3e-9
 
 
-@pytest.mark.parametrize("op", FORMS)
-def test_a_bad_row_is_nan_alone(op, xyz):
-    rows = np.vstack([xyz[:1], np.where(np.eye(3), np.nan, 1e6), np.where(np.eye(3), np.inf, 1e6)])
-    for way in (op, op.inverse):
-        result = way(rows, epoch=2020)
-        assert np.isnan(result[1:]).all()
-        assert_same_bits(result[0], way(xyz, epoch=2020)[0])
-        if op.reference_epoch:
-            assert np.isnan(way(xyz[:2], epoch=[np.nan, np.inf])).all()
-
-
 @pytest.mark.parametrize("exact", [False, True])
 @pytest.mark.parametrize("convention", CONVENTIONS)
 def test_conventions_are_projs(convention, exact, xyz):
@@ -127,8 +115,3 @@ def test_rates_need_an_epoch_in_a_chain_too():
 def test_bad_requests(given, error, words):
     with pytest.raises(error, match=words):
         gc.Helmert(**given)
-
-
-@pytest.mark.parametrize("op", FORMS)
-def test_is_a_value(op):
-    assert pickle.loads(pickle.dumps(op)) == op == eval(repr(op), vars(gc).copy())

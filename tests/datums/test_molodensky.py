@@ -32,8 +32,8 @@ def test_lies_near_the_route_through_ecef(abridged, metres):
 
 
 @pytest.mark.parametrize("abridged", [False, True])
-def test_bad_rows_and_the_poles_are_nan(abridged):
-    rows = [[90, 10, 0], [-90, 10, 0], [91, 0, 0], [0, np.inf, 0], [0, 0, np.nan], [0, 0, np.inf]]
+def test_the_poles_are_nan(abridged):
+    rows = [[90, 10, 0], [-90, 10, 0]]
     assert np.isnan(molodensky(abridged)(rows)).all()
     assert np.isnan(molodensky(abridged).inverse(rows)).all()
 

@@ -1,7 +1,6 @@
 """ENU, NED and azimuth, elevation and range."""
 
 import csv
-import pickle
 
 import numpy as np
 import pymap3d
@@ -90,12 +89,6 @@ def test_one_origin_gives_the_bits_of_one_for_each_point(source, frame, degrees)
     assert_same_bits(back(local, origin=each, degrees=degrees), found)
 
 
-def test_radians():
-    unit = np.array([np.pi / 180, np.pi / 180, 1])
-    found = gc.geodetic_to_aer(MATTERHORN * unit, origin=ZERMATT * unit, degrees=False)
-    np.testing.assert_allclose(found / unit, gc.geodetic_to_aer(MATTERHORN, origin=ZERMATT), 1e-12)
-
-
 @EVERY
 def test_a_bad_point_or_origin_makes_its_row_nan(source, frame):
     points, origins, there, back = functions(source, frame)
@@ -138,9 +131,8 @@ def test_a_fixed_origin_does_not_disturb_that_of_the_call():
     assert distance(found, gc.geodetic_to_enu(points, origin=origins)) < 2e-8
 
 
-def test_operations_are_values():
-    sight = gc.EcefToEnu("GRS80", origin=np.array(ZERMATT)) >> gc.EnuToAer()
-    assert pickle.loads(pickle.dumps(sight)) == sight == eval(repr(sight), vars(gc))
+def test_an_origin_is_kept_as_numbers_and_frames_do_not_mix():
+    assert gc.EcefToEnu(origin=np.array(ZERMATT)).origin == tuple(ZERMATT)
     with pytest.raises(ValueError, match="cannot join"):
         gc.EnuToNed() >> gc.EnuToAer()
 

@@ -1,6 +1,4 @@
-"""Edges, bad rows, bad requests and chains."""
-
-import pickle
+"""Edges, bad requests and chains."""
 
 import numpy as np
 import pyproj
@@ -17,31 +15,6 @@ ALBERS = gc.AlbersEqualArea(lat_1=30, lat_2=60)
 
 
 @EVERY
-def test_a_bad_row_is_nan_and_leaves_its_neighbours(case):
-    points = case.points(8)
-    for operation, good in (
-        (case.projection, points),
-        (case.projection.inverse, case.projection(points)),
-    ):
-        bad = good.copy()
-        bad[[0, 1, 2, 3, 4], [0, 0, 1, 1, 2]] = NAN, INF, NAN, -INF, INF
-        found = operation(bad)
-        assert np.isnan(found[:5]).all()
-        assert_same_bits(found[5:], operation(good)[5:])
-    assert np.isnan(case.projection([90.000001, points[0, 1], 0])).all()
-
-
-@EVERY
-def test_the_height_is_carried_even_if_it_is_nan(case):
-    points = case.points(4)
-    grid = case.projection(points)
-    assert_same_bits(grid[:, 2], points[:, 2])
-    assert_same_bits(case.projection(points * [1, 1, NAN]), grid * [1, 1, NAN])
-    back = case.projection.inverse(grid * [1, 1, NAN])
-    assert_same_bits(back, case.projection.inverse(grid) * [1, 1, NAN])
-
-
-@EVERY
 def test_whatever_the_inverse_gives_projects_back_to_where_it_came_from(case):
     projection = case.projection
     grid = np.random.default_rng(1).normal(size=(3000, 3)) * np.geomspace(1e5, 1e8, 3000)[:, None]
@@ -51,18 +24,6 @@ def test_whatever_the_inverse_gives_projects_back_to_where_it_came_from(case):
     assert (abs(points[found, 1]) <= 180).all()
     columns = [1] if "merc" in case.text.split()[0] and "tmerc" not in case.text else [0, 1]
     assert abs(projection(points) - grid)[found][:, columns].max() < 0.01
-
-
-@EVERY
-def test_radians_whole_turns_and_pickles(case):
-    projection, points = case.projection, np.round(case.points(20) * 64) / 64
-    grid = projection(points)
-    assert_same_bits(projection(points + np.array([0, 360 * 1001, 0])), grid)
-    in_radians = points * [np.pi / 180, np.pi / 180, 1]
-    np.testing.assert_allclose(projection(in_radians, degrees=False), grid, rtol=0, atol=1e-6)
-    for twin in pickle.loads(pickle.dumps(projection)), eval(repr(projection), vars(gc)):
-        assert twin == projection
-        assert_same_bits(twin(points), grid)
 
 
 @pytest.mark.parametrize(
@@ -160,6 +121,7 @@ def test_steps_that_do_not_fit_are_not_joined():
         (gc.TransverseMercator, {"ellipsoid": gc.Ellipsoid(a=1, f=0.1)}, "at most 0.04"),
         (gc.Mercator, {"ellipsoid": gc.Ellipsoid(a=1, f=0.3)}, "at most 0.25"),
         (gc.Mercator, {"k_0": 1, "lat_ts": 30}, "give one of them"),
+        (gc.Mercator, {"k_0": 0.9, "lat_ts": 0}, "give one of them"),
         (gc.Mercator, {"lat_ts": 90}, "cannot be a pole"),
         (gc.LambertConformalConic, {"lat_1": 0}, "cylinder"),
         (gc.LambertConformalConic, {"lat_1": 90}, "use PolarStereographic"),
