@@ -82,7 +82,7 @@ def read(text: str) -> Angle:
     if after in ("s", "S") and not second_mark:
         if seconds and minute_mark.isalpha():
             after = _after_seconds(after, minute_mark, settled=bool(sign or before))
-        elif after == "s" and degree_mark.isalpha() and (seconds or (minutes and not minute_mark)):
+        elif after == "s" and degree_mark and (seconds or (minutes and not minute_mark)):
             raise ValueError('its s could mean seconds or south; write " or S')
     if before and after:
         raise ValueError("it has two hemisphere letters")

@@ -12,6 +12,7 @@ from geoconv._checks import finite, flag
 from geoconv._datums.arguments import Area, as_area
 from geoconv._datums.helmert import ARCSEC, Helmert, MolodenskyBadekas
 from geoconv._datums.regression import MAX_POWER, MultipleRegression
+from geoconv._datums.similarity import MOST_YEARS
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._engine import Array, Operation
 from geoconv._engine.arrays import as_real, split
@@ -111,6 +112,8 @@ def fit_helmert(
     values, steps = np.zeros(parameters), np.full(parameters, 1000.0)
     if parameters == 14:
         years = np.abs(np.asarray(epoch) - finite("reference_epoch", reference_epoch))
+        if years.max() > MOST_YEARS:
+            raise ValueError(f"epochs must be decimal years, within {MOST_YEARS} of the reference")
         steps[7:] /= max(1, years.max())
     if parameters > 3 and flag("exact", exact):
         values[3:7] = _rotation_and_scale(x, y, build(values).convention)

@@ -25,7 +25,8 @@ class Helmert(Operation):
     with `exact=True` a true rotation. Either way `inverse` is exact.
 
     Each parameter may change by a rate per year from `reference_epoch`. A call then needs
-    `epoch=`, in decimal years, one or one per point. The error is under 3 nm near the ground.
+    `epoch=`, in decimal years, one or one per point. One that is over 1000 years from the
+    reference gives NaN. The error is under 3 nm near the ground.
     """
 
     translation: Vector

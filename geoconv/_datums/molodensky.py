@@ -76,7 +76,8 @@ class Molodensky(Operation):
 
     `translation` is what a `Helmert` would add to (x, y, z). The formula is of first order: for
     a shift of 174 m it lies within 13 mm of that route up to latitude 80, and within 0.5 m if
-    `abridged`. It fails near the poles, where it gives NaN. The inverse is iterated to round-off.
+    `abridged`. That grows to 0.9 m at latitude 89.9 and 9 m at 89.99, and a pole gives NaN.
+    The inverse is iterated to round-off.
     """
 
     translation: Vector

@@ -10,10 +10,13 @@ import numpy as np
 from geoconv._coordinates import all_finite
 from geoconv._datums.arguments import Vector
 from geoconv._engine import Array, inlined, stage
-from geoconv._vecmath import or_nan, sincos
+from geoconv._vecmath import NAN, or_nan, select, sincos
 
 PLANES = ((1, 2), (2, 0), (0, 1))
 """The pair of coordinates that a rotation about each axis turns."""
+
+MOST_YEARS = 1000
+"""An epoch further from the reference is not in decimal years: a Unix time, a Julian day or 19."""
 
 
 def excess_matrix(w: Vector, s: float, axes: tuple[int, ...] | None) -> Array:
@@ -52,7 +55,8 @@ def _at(value: Vector, rate: Vector, years: float) -> Vector:
 
 @stage("years")
 def elapsed(epoch: float, *, reference: float) -> float:
-    return epoch - reference
+    years = epoch - reference
+    return select(abs(years) <= MOST_YEARS, years, NAN)
 
 
 @stage("x", "y", "z")

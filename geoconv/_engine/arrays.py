@@ -14,7 +14,7 @@ _OVERLAP_EFFORT = 1000  # past this, NumPy answers "may overlap"
 
 def as_real(values: Any) -> NDArray[Any]:
     """`values` as an array of real numbers, not copied if it is one. Masked entries are NaN."""
-    if type(values) is not np.ndarray and _has_units(values):
+    if type(values) is not np.ndarray and _has_units(_innermost(values)):
         raise TypeError("values with units are not taken here: pass numbers, in degrees and metres")
     if isinstance(values, list | tuple) and values and type(values[0]).__name__ == "MaskedArray":
         values = np.ma.array(values)  # which keeps the masks of rows, as asarray would not
@@ -24,6 +24,13 @@ def as_real(values: Any) -> NDArray[Any]:
     if array is not values and isinstance(values, np.ndarray) and hasattr(values, "mask"):
         return np.where(values.mask, np.nan, array.astype(np.float64))
     return array
+
+
+def _innermost(values: Any) -> Any:
+    """`values`, or the first row of a list of rows."""
+    while isinstance(values, list | tuple) and values:
+        values = values[0]
+    return values
 
 
 def _has_units(values: Any) -> bool:
@@ -47,7 +54,7 @@ def split(points: Any, name: str = "points") -> list[NDArray[Any]]:
     """Views of the three columns of an array of shape (..., 3) or of a tuple of columns."""
     if is_columns(points):
         return [as_real(column) for column in points]
-    if any(hasattr(type(points), label) for label in ("columns", "keys", "dims")):
+    if any(hasattr(type(_innermost(points)), label) for label in ("columns", "keys", "dims")):
         # Read by position, its latitude and longitude could swap.
         raise TypeError(f"{name} cannot be a table here: pass a tuple of its three columns")
     array = as_real(points)

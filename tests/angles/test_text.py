@@ -56,6 +56,7 @@ def test_what_people_type(text, expected):
         ("40D26M46S", "seconds or south"),
         ("40d46s", "seconds or south"),
         ("40d26'46s", "seconds or south"),
+        ("40°26'46s", "seconds or south"),
         ("1e999", "too large"),
         *[(text, "no degrees") for text in ("", "N", "-")],
         *[(text, "expected a form") for text in ("inf", "1,234.5", "40.26.46", "12E30", "1_0")],

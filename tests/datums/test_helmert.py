@@ -90,6 +90,15 @@ def test_three_parameters_need_no_convention():
     assert gc.Helmert(translation=(1, 2, 3))([10, 20, 30]).tolist() == [11, 22, 33]
 
 
+def test_an_epoch_that_is_not_in_years_gives_nan():
+    drift = gc.Helmert(translation_per_year=(0.5, 0, 0), reference_epoch=2010)
+    epochs = [2020, 1.6e9, 58849, 20]  # then a Unix time, a modified Julian day, and two digits
+    assert_same_bits(drift(0, 0, 0, epoch=epochs)[0], [5, np.nan, np.nan, np.nan])
+    points = np.eye(3).repeat(2, axis=0)
+    with pytest.raises(ValueError, match="decimal years"):
+        gc.fit_helmert(points, points, parameters=14, epoch=[1.6e9, 1.7e9] * 3)
+
+
 def test_rates_need_an_epoch_in_a_chain_too():
     op = gc.Helmert(translation_per_year=(1, 0, 0), reference_epoch=2000)
     for way in (op, op.inverse, gc.GeodeticToEcef() >> op):

@@ -25,10 +25,18 @@ def test_agrees_with_proj_and_inverts_it(abridged):
     assert_near(molodensky(abridged).inverse(there), points, 2e-8)
 
 
-@pytest.mark.parametrize(("abridged", "metres"), [(False, 0.012), (True, 0.5)])
-def test_lies_near_the_route_through_ecef(abridged, metres):
+@pytest.mark.parametrize(
+    ("abridged", "lats", "metres"),
+    [
+        (False, (), 0.012),
+        (True, (), 0.5),
+        (False, (89.9, 89.9), 0.9),
+        (False, (89.99, 89.99), 9),
+    ],
+)
+def test_lies_near_the_route_through_ecef(abridged, lats, metres):
     exact = gc.GeodeticToEcef() >> gc.Helmert(translation=SHIFT) >> gc.EcefToGeodetic("intl")
-    assert_near(molodensky(abridged)(scattered()), exact(scattered()), metres)
+    assert_near(molodensky(abridged)(scattered(*lats)), exact(scattered(*lats)), metres)
 
 
 @pytest.mark.parametrize("abridged", [False, True])

@@ -123,3 +123,11 @@ def test_astropy_has_many_containers():
 def test_a_quantity_beside_a_series():
     x = gc.geodetic_to_ecef(pd.Series([10.0], ["a"]), 5, 1 * u.km)[0]
     assert x["a"] == gc.geodetic_to_ecef(10, 5, 1000)[0]
+
+
+@LIBRARIES
+def test_a_list_of_rows_is_not_stripped_of_its_units_or_labels(quantity):
+    with pytest.raises(TypeError, match="units"):
+        gc.ecef_to_geodetic([quantity([7000.0, 0, 0], "km")])
+    with pytest.raises(TypeError, match="table"):
+        gc.geodetic_to_ecef([pd.Series({"lon": 7.0, "lat": 46.0, "h": 0.0})])
