@@ -159,14 +159,13 @@ def main(pattern=""):
     header = ["ns per point", *(f"Error, {band}" for band in BANDS)]
     every = [[name if name in PEERS else f"`{name}`", *row] for name, row in rows.items()]
     few = [["**geoconv**", *rows["auto"]], *(row for row in every if row[0] in PEERS)]
-    rewrite(
-        {name: figures(results, wanted) for name, wanted in FIGURES.items()}
-        | {"machine": machine(), "races": races(results), "sources": sources()}
-        | {"methods": table(["Method or peer", *header], every)}
-        | {
-            "headline": f"{table(['ECEF to geodetic', *header], few)}\n\n{races(results, HEADLINES)}"
-        }
+    blocks = {name: figures(results, wanted) for name, wanted in FIGURES.items()}
+    blocks |= {"machine": machine(), "races": races(results), "sources": sources()}
+    blocks["methods"] = table(["Method or peer", *header], every)
+    blocks["headline"] = (
+        f"{table(['ECEF to geodetic', *header], few)}\n\n{races(results, HEADLINES)}"
     )
+    rewrite(blocks)
 
 
 if __name__ == "__main__":

@@ -39,7 +39,7 @@ class Throughput(_Cost):
 
 class Memory(_Cost):
     param_names = ("name", "points", "threads")
-    params = (NAMES, COUNTS, THREADS)
+    params = (["auto", "pyerfa"] if QUICK else NAMES, COUNTS, THREADS)
 
     def peakmem_to_geodetic(self, *_):
         self.run()
