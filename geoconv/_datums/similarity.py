@@ -80,8 +80,9 @@ def unturn_small(x: float, y: float, z: float, years: float, *, w: Vector, dw: V
 
 @stage("u", "v")
 def turn(u: float, v: float, years: float, *, w: float, dw: float) -> tuple[float, float]:
-    sn, cs = sincos(w + dw * years)
-    return cs * u - sn * v, sn * u + cs * v
+    """By the half angle, so that a small turn rounds once at the size of the Earth."""
+    sn, cs = sincos(0.5 * (w + dw * years))
+    return u - 2 * sn * (sn * u + cs * v), v + 2 * sn * (cs * u - sn * v)
 
 
 @stage("x", "y", "z")
