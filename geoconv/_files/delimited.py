@@ -31,11 +31,11 @@ class DelimitedReader(Reader):
         spoken = _SPOKEN.get(dialect.delimiter, repr(dialect.delimiter))
         self.description = f"text separated by {spoken}" + ", with no header" * self.headerless
         if count := dialect.title_lines:
-            self.notes = [f"skipped {count} line{'s' * (count > 1)} above the table"]
+            self.note(f"skipped {count} line{'s' * (count > 1)} above the table")
         if dialect.units:
             pairs = zip(self.names, dialect.units, strict=False)
             self.units = {name: f" ({unit.strip(' ()[]')})" for name, unit in pairs}
-            self.notes = [*self.notes, f"took line {dialect.data_line} as the columns' units"]
+            self.note(f"took line {dialect.data_line} as the columns' units")
         self._parsed: Collection[str] = ()
         self._ragged = False
 
@@ -109,7 +109,7 @@ class DelimitedReader(Reader):
                 wrong += list(np.flatnonzero(records.widths < least))
         if (b"#" in chunk or b"%" in chunk) and (comments := records.comments(width)).any():
             skipped = skipped | comments
-            self.notes = list(dict.fromkeys([*self.notes, "skipped comments inside the table"]))
+            self.note("skipped comments inside the table")
         kept = np.flatnonzero(~skipped) if skipped.any() else None
         faults = {
             int(r if kept is None else np.searchsorted(kept, r)): (

@@ -15,7 +15,7 @@ import polars as pl
 
 from geoconv._files.cells import from_array
 from geoconv._files.errors import DataError
-from geoconv._files.las_crs import Record, read_crs
+from geoconv._files.las_crs import Record, angle_unit, read_crs
 from geoconv._files.options import Options
 from geoconv._files.table import Batch, Declared, Reader, counting, unique
 
@@ -60,7 +60,7 @@ class LasReader(Reader):
         try:
             with _reading():
                 self._open()
-            self._describe(options)
+            self._describe()
         except BaseException:
             self.close()
             raise
@@ -72,6 +72,8 @@ class LasReader(Reader):
             raise DataError(
                 "it is " + ("a NADCON grid, not a point cloud" if nadcon else "not LAS")
             )
+        if start[24] != 1:
+            raise DataError(f"it is damaged: there is no LAS version {start[24]}.{start[25]}")
         header_size, first_point, count = struct.unpack_from("<HII", start, 94)
         self.vlrs = _records(self._file, header_size, count, min(size, first_point), "H")
         self._file.seek(0)
@@ -91,18 +93,21 @@ class LasReader(Reader):
         self.evlrs = _records(self._file, first_evlr, evlrs, size, "Q")
         self._file.seek(first_point)
 
-    def _describe(self, options: Options) -> None:
-        header = self.header
+    def _describe(self) -> None:
+        header, records = self.header, [*self.vlrs, *self.evlrs]
         kind = "LAZ" if header.are_points_compressed else "LAS"
         self.description = f"{kind} {header.version}, point format {header.point_format.id}"
-        others = [d.name for d in header.point_format.dimensions if d.name not in _AXES.values()]
+        self._format = _fully_described(header.point_format, records)
+        others = [d.name for d in self._format.dimensions if d.name not in _AXES.values()]
         self._dimensions = dict(zip(unique(others, _AXES), others, strict=True))
         self.names = [*_AXES, *self._dimensions]
         try:
-            declared = read_crs([*self.vlrs, *self.evlrs], header.global_encoding.wkt)
+            declared = read_crs(records, header.global_encoding.wkt, self.note)
+            if unit := angle_unit(declared.crs):
+                self.units = dict.fromkeys("xy", f" ({unit})") if unit != "degree" else {}
         except ValueError as error:
             declared = Declared()
-            self.notes = [f"its CRS is not understood: {error}"]
+            self.note(f"its CRS is not understood: {error}")
         resolution = tuple(np.abs(header.scales))
         self.declared = dataclasses.replace(
             declared, columns=tuple(_AXES), east_first=True, resolution=resolution
@@ -129,13 +134,26 @@ class LasReader(Reader):
             axis = list(_AXES).index(name)
             scale, offset = self.header.scales[axis], self.header.offsets[axis]
             return pl.Series(name, _unscale(points.array[_AXES[name]], scale, offset))
+        points = laspy.PackedPointRecord(points.array.view(self._format.dtype()), self._format)
         values = np.asarray(points[self._dimensions[name]])
-        dimension = points.point_format.dimension_by_name(self._dimensions[name])
+        dimension = self._format.dimension_by_name(self._dimensions[name])
         if dimension.description == TEXT_FIELD and values.ndim == 2:
             text = np.ascontiguousarray(values).view(f"S{values.shape[1]}")[:, 0]
             cells = pl.Series("", text, pl.Binary).cast(pl.String, strict=False)
             return cells.replace("", None).alias(name)
         return from_array(name, values)
+
+
+def _fully_described(point_format: Any, records: list[Record]) -> Any:
+    """laspy names only the extra bytes of the first record, and none of an extended one."""
+    described, whole = laspy.vlrs.known.ExtraBytesVlr(), laspy.PointFormat(point_format.id)
+    with contextlib.suppress(ValueError, laspy.LaspyException):
+        described.parse_record_data(b"".join(r.data for r in records if r[:2] == ("LASF_Spec", 4)))
+        for dimension in described.type_of_extra_dims():
+            whole.add_extra_dimension(dimension)
+        if whole.dtype().itemsize == point_format.size:
+            return whole
+    return point_format
 
 
 def _unscale(counts: Any, scale: float, offset: float) -> Any:

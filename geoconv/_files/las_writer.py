@@ -22,6 +22,8 @@ from geoconv._version import __version__
 _MOST = 2**31 - 1
 _MILLIMETRE = 1e-3
 _EAST_SECOND = ("lat", "beta")
+_WEEK = 604_800  # seconds
+_LAX = ("LAStools", 30)
 
 
 class LasWriter(Writer):
@@ -43,6 +45,8 @@ class LasWriter(Writer):
             raise ValueError("a LAS file has one CRS, so it needs one --zone, such as 32 or -32")
         if self.options.append:
             raise ValueError("a LAS file has one set of coordinates, so --append does not apply")
+        if self.layout.columns[2] == "depth":
+            raise ValueError("Z points up in a LAS file, so give --to a CRS with heights")
         self._order = [1, 0, 2] if self.layout.columns[0] in _EAST_SECOND else [0, 1, 2]
 
     def write(self, batch: Batch, new: list[pl.Series], keep: Mask | None) -> None:
@@ -68,6 +72,8 @@ class LasWriter(Writer):
         else:
             points = laspy.PackedPointRecord.zeros(len(axes[0]), header.point_format)
             self._survey.fill(points, others)
+            if ((points.array["gps_time"] < 0) | (points.array["gps_time"] > _WEEK)).any():
+                header.global_encoding.gps_time_type = laspy.header.GpsTimeType.STANDARD
         for name, values, scale, offset in zip(
             "XYZ", axes, header.scales, header.offsets, strict=True
         ):
@@ -111,19 +117,25 @@ class LasWriter(Writer):
             raise DataError("it holds waveform packets, which geoconv cannot carry over")
         if "x_t" in reader.names:
             self.notes.append("the waveforms' directions x_t, y_t and z_t are not converted")
-        if any(record.user == "copc" for record in [*reader.vlrs, *reader.evlrs]):
-            self.notes.append("dropped the COPC index, which the moved points would make stale")
+        if header.global_encoding.waveform_data_packets_external:
+            self.notes.append("its waveforms are in a .wdp file, which is not copied")
+        for index in dict.fromkeys(filter(None, map(_index_name, [*reader.vlrs, *reader.evlrs]))):
+            self.notes.append(f"dropped the {index} index, which the moved points would make stale")
         vlrs, self._evlrs = (
-            [r for r in records if not r.is_crs and r.user not in ("copc", "laszip encoded")]
+            [r for r in records if not (r.is_crs or _index_name(r) or r.user == "laszip encoded")]
             for records in (reader.vlrs, reader.evlrs)
         )
         header.vlrs[:] = map(_raw, vlrs)
-        if header.version.minor == 0:  # which laspy does not write; 1.1 has the same layout
-            header.version = laspy.header.Version(1, 1)
+        # laspy writes no 1.0, nor a point format in a version from before that format.
+        least = 1 + min(3, header.point_format.id // 2)
+        if header.version.minor < least:
+            self.notes.append(f"the output is LAS 1.{least}, and the input was {header.version}")
+            header.version = laspy.header.Version(1, least)
         return header
 
     def _crs_records(self, header: Any) -> list[las_crs.Record]:
         crs, heights = self.layout.crs(), self.layout.heights
+        header.global_encoding.wkt = header.version.minor >= 4
         if crs is None:
             self.notes.append("the output declares no CRS, since none describes its coordinates")
             return []
@@ -172,6 +184,10 @@ def _choices(resolution: float | None, unit: str) -> list[float]:
     while scales[-1] * 10 <= coarsest * (1 + 1e-9):
         scales.append(_power_of_ten(scales[-1] * 10))
     return [*scales, coarsest]
+
+
+def _index_name(record: las_crs.Record) -> str | None:
+    return "COPC" if record.user == "copc" else "LAX" if record[:2] == _LAX else None
 
 
 def _raw(record: las_crs.Record) -> Any:

@@ -61,6 +61,12 @@ class System:
         return self.label
 
     @property
+    def datum_name(self) -> str:
+        if self.datum is None:
+            return "the input"
+        return "WGS 84" if self.datum is WGS84 else str(as_crs(self.datum).geodetic_crs.name)
+
+    @property
     def has_height(self) -> bool:
         return self.columns[2] in ("h", "elevation", "depth")
 
@@ -121,7 +127,7 @@ def read_system(given: Any, declared: Any, options: Options) -> System:
 def heights_of(compound: System) -> Heights:
     assert compound.crs is not None
     vertical, metres = compound.crs.vertical, compound.metres[2]
-    code = vertical.to_epsg() if metres == 1 else None
+    code = vertical.to_epsg() if metres == 1 and compound.columns[2] != "depth" else None
     return Heights("elevation", metres, vertical.datum.name, code)
 
 

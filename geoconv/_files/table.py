@@ -23,7 +23,7 @@ class Heights:
 
     kind: Literal["h", "elevation"] | None = None
     metres: float | None = 1.0
-    """The length of its unit, or None where that is in doubt."""
+    """The length of its unit, negative for a depth, or None where that is in doubt."""
     datum: str | None = None
     code: int | None = None
     """The EPSG code of the vertical system."""
@@ -35,7 +35,7 @@ class Declared:
 
     system: str | None = None
     crs: Any = None
-    """A `pyproj.CRS` or its code. Beside a named `system` it gives the datum."""
+    """A `pyproj.CRS`, where there is no named `system`."""
     columns: tuple[str, ...] | None = None
     east_first: bool = False
     """Whether `columns` start with longitude or easting, whatever the system."""
@@ -79,6 +79,10 @@ class Reader:
     units: dict[str, str] = {}  # noqa: RUF012
     """What a row of units adds to a column's header, such as " (km)"."""
     notes: Sequence[str] = ()
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes = [*self.notes, text]
 
     def batches(self, numeric: Collection[str], carried: Collection[str]) -> Iterator[Batch]:
         """At least one batch, whose frame has at least the columns `numeric` and `carried`.
