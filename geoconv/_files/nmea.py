@@ -12,10 +12,10 @@ import polars as pl
 
 from geoconv._files.errors import DataError
 from geoconv._files.lines import LineReader, Row, optional
-from geoconv._files.table import Declared, Heights
+from geoconv._files.table import WARNING, Declared, Heights
 
 # A logger may put its own fields before and after a sentence.
-_SENTENCE = re.compile(r"\$([A-OQ-Z][A-Z](GGA|RMC|ZDA),[^$*]*)(\*[0-9A-Fa-f]{0,2})?")
+_SENTENCE = re.compile(r"\$([A-OQ-Z][A-Z](GGA|RMC|ZDA|DTM),[^$*]*)(\*[0-9A-Fa-f]{0,2})?")
 _ANGLE = re.compile(r"(\d{1,3})([0-5]\d(?:\.\d*)?)")
 _TIME = re.compile(r"(\d\d)(\d\d)(\d\d(?:\.\d*)?)")
 
@@ -42,6 +42,11 @@ class NmeaReader(LineReader):
         dated, found = self._first_date, False
         for number, line in self.text.lines():
             for body, kind, checksum in _sentences(line):
+                if kind == "DTM" and (datum := body.split(",")[1].strip()) not in ("W84", ""):
+                    self.note(
+                        f"{WARNING}a DTM sentence says that the receiver gave positions on the "
+                        f"datum {datum}, not on WGS84; give that datum's CRS with --from"
+                    )
                 if kind != "GGA":
                     dated = _date(body, kind, checksum) or dated
                     continue
@@ -75,9 +80,8 @@ def _date(body: str, kind: str, checksum: str) -> tuple[datetime.date, int] | No
             return datetime.date(int(fields[4]), int(fields[3]), int(fields[2])), int(fields[1][:2])
         if kind == "RMC":
             day, month, year = (int(fields[9][start : start + 2]) for start in (0, 2, 4))
-            return datetime.date(year + (2000 if year < 80 else 1900), month, day), int(
-                fields[1][:2]
-            )
+            year += 2000 if year < 80 else 1900
+            return datetime.date(year, month, day), int(fields[1][:2])
     return None
 
 

@@ -8,7 +8,7 @@ import polars as pl
 
 from geoconv._files.errors import DataError
 from geoconv._files.lines import LineReader, Row
-from geoconv._files.table import Declared, Heights, unique
+from geoconv._files.table import WARNING, Declared, Heights, unique
 
 _LAYOUTS = {
     "x-ecef(m)": ("ecef", ("x", "y", "z")),
@@ -17,7 +17,6 @@ _LAYOUTS = {
     "e-baseline(m)": ("enu", ("east", "north", "up")),
 }
 _LEGEND = re.compile(r"lat/lon/height=(\w+)/(\w+)")
-_TOKYO = "EPSG:4301"
 _SEPARATORS = str.maketrans(",;", "  ")
 
 
@@ -58,10 +57,14 @@ class PosReader(LineReader):
             heights, columns = Heights("elevation"), ("lat", "lon", "elevation")
         elif legend:
             heights = Heights("h")
-        crs = _TOKYO if legend and legend[1] == "Tokyo" else None
+        if legend and legend[1] != "WGS84":  # RTKLIB's option changes this label and nothing else
+            self.note(
+                f"{WARNING}its header says {legend[1]}, but RTKLIB never leaves WGS84, so that was "
+                "taken; if another program converted it, give its CRS with --from"
+            )
         bases = (_origin(line) for line in comments if line.startswith("% ref pos"))
         origin = next(bases, None) if system == "enu" else None
-        self.declared = Declared(system, crs, columns, heights=heights, origin=origin)
+        self.declared = Declared(system, columns=columns, heights=heights, origin=origin)
 
         first = next((line for line in lines if line.strip() and line[0] != "%"), "/")
         self._dated = "/" in first

@@ -32,6 +32,8 @@ class SinexReader(LineReader):
             elif inside and line.startswith(" ") and (axis := line[7:13].strip()) in _AXES:
                 key = line[14:18], line[19:21], line[22:26], line[27:39]
                 stations.setdefault(key, (number, {}))[1][axis] = line
+            elif inside and line.startswith(" ") and axis.startswith("VEL"):
+                self.note("left out its velocities, so each position is at its own epoch")
             whole |= line.startswith("%ENDSNX")
         if not whole:
             raise DataError("it is truncated: a SINEX file ends with a line %ENDSNX")

@@ -33,23 +33,23 @@ class Sp3Reader(LineReader):
         }
 
     def rows(self) -> Iterator[Row]:
-        time = None
+        time, whole = None, False
         for number, line in self.text.lines():
             if line.startswith("EOF"):
-                time = "EOF"
+                time, whole = None, True
             elif line.startswith("*"):
-                time = _epoch(line, number)
+                time, whole = _epoch(line, number), False
+            elif line.startswith(("V", "EP", "EV")):
+                self.note("left out its velocity and correlation records")
             elif line.startswith("P") and time:
                 try:
-                    satellite, flags = (
-                        _satellite(line[1:4]),
-                        (line[78:79] == "M", line[79:80] == "P"),
-                    )
+                    satellite = _satellite(line[1:4])
+                    flags = line[78:79] == "M", line[79:80] == "P"
                     quality = self._accuracy.get(satellite), *flags
                     yield number, (time, self._time_system, satellite, *_position(line), *quality)
                 except ValueError:
                     yield number, f"cannot read the position record {line.rstrip()!r}"
-        if time != "EOF":
+        if not whole:
             raise DataError("it is truncated: an SP3 file ends with a line EOF")
 
 
