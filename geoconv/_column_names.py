@@ -30,6 +30,16 @@ _ALIASES = {
     "range": "slant range, srange",
     "zone": "utm zone",
 }
+_SIDES = ("hemisphere", "hemi", "hem", "dir", "direction", "ref")
+_NORTH_SOUTH = ["ns", "n s", *_SIDES[:3]]
+_HEMISPHERES = {
+    "lat hemisphere": [*_NORTH_SOUTH, *(f"{a} {b}" for a in ("lat", "latitude") for b in _SIDES)],
+    "lon hemisphere": [
+        *("ew", "e w"),
+        *(f"{a} {b}" for a in ("lon", "long", "lng", "longitude") for b in _SIDES),
+    ],
+    "zone hemisphere": [*_NORTH_SOUTH, "utm hemisphere"],
+}
 _NOISE = frozenset({"wgs", "wgs84", "84", "gps", "gnss", "coord", "coordinate", "decimal", "in"})
 _SYNONYMS = {"ellipsoid": "ellipsoidal", "ellips": "ellipsoidal", "ell": "ellipsoidal"}
 _UNIT_WORDS = {
@@ -69,6 +79,7 @@ def stated_unit(header: object) -> str | None:
 @functools.cache
 def _spellings(*columns: str) -> list[list[str]]:
     aliases = [alias for c in columns if c in _ALIASES for alias in _ALIASES[c].split(", ")]
+    aliases += [alias for c in columns for alias in _HEMISPHERES.get(c, ())]
     return [_read(spelling)[0] for spelling in (*columns, *aliases)]
 
 

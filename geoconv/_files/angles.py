@@ -12,7 +12,8 @@ PACKED = {
     "packed": (packed_to_degrees, "a packed angle, DDD.MMSS"),
     "nmea": (nmea_to_degrees, "an NMEA angle, DDDMM.MMMM"),
 }
-LETTERS = {"lat": "NS", "lon": "EW"}
+LETTERS = {"lat": "NS", "lon": "EW", "zone": "NS"}
+_WORDS = {"NORTH": "N", "SOUTH": "S", "EAST": "E", "WEST": "W"}
 _AXES: dict[str, Literal["lat", "lon"]] = {"lat": "lat", "lon": "lon"}
 _USUAL = (
     r"^(?<sign>-)?(?<d>[0-9]{1,3})(?:[°º] ?|[: ])(?<m>[0-5]?[0-9])(?:['′] ?|[: ])"
@@ -55,14 +56,14 @@ def _usual(text: pl.Series, column: str) -> Floats:
     return np.where(size <= (90 if column == "lat" else 360), sign * size, np.nan)
 
 
-def read_hemispheres(letters: pl.Series, column: str) -> Floats:
+def _letters(cells: pl.Series) -> pl.Series:
+    return as_text(cells).str.strip_chars().str.to_uppercase().replace(_WORDS)
+
+
+def read_hemispheres(cells: pl.Series, column: str) -> Floats:
     """1 or -1 for each cell of a column of letters, 1 for an empty one, and otherwise NaN."""
-    letters = as_text(letters).str.strip_chars().str.to_uppercase()
-    return _signs(letters.replace("", None).fill_null(LETTERS[column][0]), column)
+    return _signs(_letters(cells).replace("", None).fill_null(LETTERS[column][0]), column)
 
 
-def are_hemispheres(north_south: pl.Series, east_west: pl.Series) -> bool:
-    def holds(cells: pl.Series, pair: str) -> bool:
-        return bool(as_text(cells.head(1000)).str.contains(f"(?i)^ *[{pair}] *$").any())
-
-    return holds(north_south, "NS") and holds(east_west, "EW")
+def are_hemispheres(cells: pl.Series, column: str) -> bool:
+    return bool(_letters(cells.head(1000)).is_in(list(LETTERS[column])).any())

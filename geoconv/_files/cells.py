@@ -21,6 +21,8 @@ class NumberReader:
 
     def __init__(self) -> None:
         self.mark: str | None = None
+        self.could_be_groups = False
+        """Whether each comma that settled the mark could as well be that of 500,000."""
 
     def read(self, columns: Sequence[pl.Series]) -> list[tuple[Floats, Mask | None]]:
         """For each column its values, and a mask of the cells that are not numbers, if any.
@@ -31,6 +33,7 @@ class NumberReader:
         texts = [column for column in columns if column.dtype == pl.String]
         if self.mark is None and (commas := _count(texts, r"^[-−+]?[\d.'\s]*,\d+([eE].*)?$")):
             self.mark = "," if commas > _count(texts, r"^[-−+]?[\d, ]*\.\d+([eE].*)?$") else "."
+            self.could_be_groups = commas == _count(texts, r"^[-−+]?[1-9]\d{0,2},\d{3}$")
         return [self._parse(c) if c.dtype == pl.String else (c.to_numpy(), None) for c in columns]
 
     def _parse(self, text: pl.Series) -> tuple[Floats, Mask | None]:
@@ -72,6 +75,8 @@ def as_text(column: pl.Series) -> pl.Series:
         return column.bin.encode("hex")
     if column.dtype == pl.Duration:
         return column.dt.to_string("iso")
+    if column.dtype == pl.Time:  # a cast would cut it to whole seconds
+        return column.dt.to_string("%H:%M:%S%.f")
     if not column.dtype.is_nested():
         return column.cast(pl.String)
     wrapped = column.to_frame("v").to_struct(column.name).struct.json_encode()

@@ -105,17 +105,14 @@ def _attempt(
             with contextlib.suppress(OSError):  # an earlier error says more
                 writer.close()
     tally = stream.tally
-    for text in [*reader.notes, *writer.notes]:
+    for text in [*reader.notes, *writer.notes, *stream.warnings()]:
         note(text)
-    if stream.positions.numbers.mark == ",":
-        note("took the commas in its coordinates as decimal commas")
-    if stream.positions.lettered:
-        note(f"took the hemispheres from the columns {' and '.join(source.letter_columns)}")
-    if stream.is_mostly_deep:
-        note(
-            f"{WARNING}most of its points lie deep inside the Earth, if they are ECEF in metres; "
-            "they may be in kilometres, or in another system (--from)"
-        )
+    if (numbers := stream.positions.numbers).mark == ",":
+        took = "took the commas in its coordinates as decimal commas"
+        doubt = f"{WARNING}{took}; if they mark thousands, as in 500,000, save it without them"
+        note(doubt if numbers.could_be_groups else took)
+    if lettered := stream.positions.lettered:
+        note(f"took the hemispheres from {' and '.join(map(repr, lettered.values()))}")
     if tally.failed:
         note(f"the first row that failed is {tally.first_failure}")
     return Report(tally.written, tally.missing, tally.failed, route.transformation, ())

@@ -16,7 +16,7 @@ def describe(path: Path | None, options: Options) -> list[tuple[str, str]]:
     """Labelled lines. The count and the extent come from the rows, not from a header."""
     with naming(path), open_reader(path, options) as reader:
         lines = [("format", reader.description), ("columns", _listed(reader.names))]
-        notes = list(reader.notes)
+        notes: list[str] = []
         try:
             source = find_source(reader, options, notes.append)
         except ValueError as error:
@@ -31,7 +31,7 @@ def describe(path: Path | None, options: Options) -> list[tuple[str, str]]:
             if origin := reader.declared.origin:
                 lines.append(("origin", ", ".join(map(str, origin))))
             lines += _survey(reader, source, options)
-    return lines + [("note", note) for note in notes]
+    return lines + [("note", note) for note in [*reader.notes, *notes]]
 
 
 def _listed(names: list[str]) -> str:
@@ -52,7 +52,7 @@ def _survey(reader: Reader, source: Source, options: Options) -> list[tuple[str,
     positions = PositionReader(source, options)
     rows = missing = unread = 0
     low, high = np.full(3, np.nan), np.full(3, np.nan)
-    for batch in reader.batches(positions.columns, source.letter_columns):
+    for batch in reader.batches(positions.columns, source.letter_columns.values()):
         found = positions.read(batch)
         bad = found.unread()
         absent = np.isnan(found.values[: 3 - source.system.has_height]).any(axis=0)

@@ -1,13 +1,13 @@
 """The conversions from one system to another, with what becomes of the heights on the way."""
 
 import dataclasses
-import functools
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from geoconv import _crs
+from geoconv._crs.database import area_of_use
 from geoconv._crs.moves import Meridian
 from geoconv._datums import Geoid
 from geoconv._ellipsoid import Ellipsoid
@@ -24,6 +24,7 @@ from geoconv._projections import Utm
 Leg = Callable[..., Any]
 """Takes three columns, and by keyword those of "zone" and "epoch" that it needs."""
 
+_FAR = 5.0  # degrees: countries stretch a zone by a few, and a mistake is rarely so small
 _NO_SHIFT = ("no change of datum", "none, as asked")
 
 
@@ -44,6 +45,7 @@ class Legs:
 
     def __post_init__(self) -> None:
         self._in_ecef = False
+        self._geoids: dict[str, System] = {}
         self._ellipsoid = self.source.ellipsoid
 
     def add(self, operation: Operation, carries: bool | None = None) -> None:
@@ -71,6 +73,7 @@ class Legs:
             self._in_ecef = True
         elif self.source.crs:
             self.add(_crs.to_geodetic(self.source.crs.crs), carries=self.source.has_height)
+            self._watch_projection(self.source)
 
     def reach_target(self, target: System) -> None:
         name, ellipsoid = target.name, self._ellipsoid
@@ -89,9 +92,17 @@ class Legs:
             self.carries_height = False
         elif target.crs:
             self._to_geodetic()
+            self._watch_projection(target)
             self.add(_crs.to_geodetic(target.crs.crs).inverse, carries=target.has_height)
         elif not self.legs:  # geodetic to geodetic still checks latitudes and wraps longitudes
             self.add(Meridian(0.0))
+
+    def _watch_projection(self, system: System) -> None:
+        """Swapped columns or a wrong zone or unit move every point, so a sample shows them."""
+        if system.is_projected and system.crs and (area := area_of_use(system.crs.horizontal)):
+            where = f"far outside the area of {system}"
+            advice = "check the system, and the order and the unit of the columns"
+            self.legs.append(_AreaWatch(tuple(area), _FAR, 61, where, advice, self.note))
 
     def _local(self, name: str, origin: Any) -> Operation:
         if origin is None:
@@ -138,21 +149,27 @@ class Legs:
             self._check_unit()
             self.add(self._geoid(grid).inverse)
             self.heights = Heights("h")
-            self._check_datum("--from-geoid", where)
+            self._geoids["--from-geoid"] = where
 
     def _reach_geoid(self, where: System) -> None:
         if grid := self.options.to_geoid:
             self.use_heights("--to-geoid needs")
             self.add(self._geoid(grid))
             self.heights = Heights("elevation")
-            self._check_datum("--to-geoid", where)
+            self._geoids["--to-geoid"] = where
 
-    def _check_datum(self, flag: str, where: System) -> None:
-        if not _is_modern(where.ellipsoid):
-            self.note(
-                f"{WARNING}applied {flag} on the datum of {where}; most geoids are made for a "
-                "datum on the GRS80 or WGS84 ellipsoid"
-            )
+    def _name_geoid_datums(self, target: System) -> None:
+        """Nothing here knows the datum that a geoid was made for, so the user must."""
+        both_modern = _is_modern(self.source.ellipsoid) and _is_modern(target.ellipsoid)
+        for flag, where in self._geoids.items():
+            text = f"applied {flag} on the datum of {where.datum_name}"
+            if not _is_modern(where.ellipsoid):
+                doubt = "most geoids are made for a datum on the GRS80 or WGS84 ellipsoid"
+                text = f"{WARNING}{text}; {doubt}"
+            elif both_modern and self.transformation:
+                doubt = "if the geoid is made for the other datum, convert in two steps"
+                text = f"{WARNING}{text}; {doubt}"
+            self.note(text)
 
     def change_datum(self, target: System, spatial: bool) -> None:
         """Apply the geoids, and go to the datum of `target`.
@@ -175,6 +192,7 @@ class Legs:
             self._leave_geoid(target)
         if not early:
             self._reach_geoid(target)
+        self._name_geoid_datums(target)
         if target.crs and target.crs.vertical is not None:
             self._check_unit()
             self.heights = heights_of(target)
@@ -221,12 +239,14 @@ class Legs:
             self.transformation = shift.name + code
             self.note(f"used the transformation {self.transformation}, accuracy {accuracy}")
             if self.heights.kind != "elevation" and not any(_crs.System(e).height for e in ends):
-                self.note("carried the heights along unchanged, as both systems are 2-D")
+                self.note("carried the heights along, as both systems are 2-D; a 3-D one moves h")
         elif self._in_ecef and target.name == "ecef" and self._ellipsoid == target.ellipsoid:
             return
         self._to_geodetic()
         if shift.area and self.transformation:
-            self.legs.append(functools.partial(_watch_area, tuple(shift.area), self.note))
+            where = "outside the area of that transformation"
+            advice = "choose another with --transformation"
+            self.legs.append(_AreaWatch(tuple(shift.area), 0.1, 1, where, advice, self.note))
         self.add(shift)
         self._ellipsoid = target.ellipsoid
 
@@ -241,17 +261,33 @@ def _flat(crs: Any) -> Any:
     return crs if len(crs.axis_info) == 2 else crs.to_2d()
 
 
-def _watch_area(area: tuple[float, ...], note: Note, *columns: Floats) -> tuple[Floats, ...]:
-    west, south, east, north = area
-    lat, lon = (values[::61] for values in columns[:2])
-    width = east - west if east > west else east - west + 360
-    with np.errstate(invalid="ignore"):
-        outside = (
-            (lat < south - 0.1) | (lat > north + 0.1) | ((lon - west + 0.1) % 360 > width + 0.2)
+@dataclasses.dataclass
+class _AreaWatch:
+    """A leg that changes nothing, and warns once of points over `margin` degrees from `area`."""
+
+    area: tuple[float, ...]
+    margin: float
+    stride: int
+    where: str
+    advice: str
+    note: Note
+    warned: bool = False
+
+    def __call__(self, *columns: Floats) -> tuple[Floats, ...]:
+        if not self.warned and self._any_outside(*(each[:: self.stride] for each in columns[:2])):
+            self.warned = True
+            west, south, east, north = self.area
+            self.note(
+                f"{WARNING}some points lie {self.where}, {south:g} to {north:g} north and "
+                f"{west:g} to {east:g} east; {self.advice}"
+            )
+        return columns
+
+    def _any_outside(self, lat: Floats, lon: Floats) -> bool:
+        west, south, east, north = self.area
+        west, east = west - self.margin, east + 360 * (east <= west) + self.margin
+        suspect = lon[(lon < west) | (lon > east)]  # only these need the slow remainder
+        beyond = (suspect[np.isfinite(suspect)] - west) % 360 > east - west
+        return bool(
+            beyond.any() or ((lat < south - self.margin) | (lat > north + self.margin)).any()
         )
-    if outside.any():
-        note(
-            f"{WARNING}some points lie outside the area of that transformation, {south:g} to "
-            f"{north:g} north and {west:g} to {east:g} east; choose another with --transformation"
-        )
-    return columns

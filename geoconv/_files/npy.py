@@ -82,6 +82,8 @@ class NpyWriter(Writer):
         self._count += frame.height
         if self._spool is None:
             columns = [column.to_numpy() for column in frame]
+            if any(c.dtype.kind in "iu" and ((c > 2**53) | (c < -(2**53))).any() for c in columns):
+                raise DataError("it has integers that float64 would round; write .parquet instead")
             self.file.write(np.stack(columns, axis=1, dtype="<f8").ravel().data)
             return
         frame = frame.with_columns(as_text(c) for c in frame if not _is_plain(c.dtype))

@@ -13,6 +13,8 @@ PathLike = str | os.PathLike[str]
 
 ON_ERROR = ("stop", "blank", "drop")
 ANGLES = ("degrees", "packed", "nmea")
+EPOCHS = (1800, 2200)
+"""Beyond these a number is no decimal year, but perhaps a date, a week or a count of seconds."""
 HEIGHT_UNITS = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937}
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
 
@@ -56,10 +58,17 @@ class Options:
             self.height = finite("--height", self.height)
         if self.epoch is not None and not isinstance(self.epoch, str):
             self.epoch = finite("--epoch", self.epoch)
+            if not EPOCHS[0] <= self.epoch <= EPOCHS[1]:
+                raise ValueError(
+                    f"--epoch is a decimal year, such as 2019.5, not {self.epoch:.12g}"
+                )
         if isinstance(self.columns, str):
             self.columns = self.columns.split(",")
         if isinstance(self.grid_dirs, str | os.PathLike):
             self.grid_dirs = [self.grid_dirs]
+        for name in ("from_geoid", "to_geoid"):  # as a shell variable that is not set would give
+            if getattr(self, name) == "":
+                raise ValueError(f"{self.given(name)[0]} needs a grid, and is empty")
         self._check_origin()
         self._check_text()
         self.scale = [positive("--scale", each) for each in _one_or_three("--scale", self.scale)]

@@ -8,7 +8,7 @@ import polars as pl
 from geoconv._column_names import stated_unit
 from geoconv._files import angles
 from geoconv._files.cells import Floats, NumberReader
-from geoconv._files.options import Options
+from geoconv._files.options import EPOCHS, Options
 from geoconv._files.source import Source
 from geoconv._files.table import Batch, Mask
 
@@ -54,8 +54,8 @@ class PositionReader:
         self._extras = {option: name for option, name in extras.items() if name}
         self.columns = [*source.columns, *self._extras.values()]
         self.numbers = NumberReader()
-        self.lettered = False
-        """Whether hemispheres have been found in columns of their own."""
+        self.lettered: dict[str, str] = {}
+        """Those of the source's `letter_columns` in which hemispheres have been found."""
         if options.angles not in (None, "degrees") and "degree" not in source.system.units:
             raise ValueError(f"--angles does not apply to {source.system}, which has none")
 
@@ -67,6 +67,9 @@ class PositionReader:
         values, misread = [], {}
         for index, (numbers, unread) in enumerate(self.numbers.read(cells)):
             expected = "a number"
+            if self.columns[index] == source.epoch_column:
+                odd = (numbers < EPOCHS[0]) | (numbers > EPOCHS[1])
+                unread = odd if unread is None else unread | odd
             if index >= count:
                 expected = _EXPECTED[list(self._extras)[index - count]]
             elif source.system.units[index] == "degree":
@@ -75,19 +78,29 @@ class PositionReader:
                 misread[self.columns[index]] = unread, expected
             factor = source.factors[index] if index < count else 1
             values.append(numbers if factor == 1 else numbers * factor)
-        letters = [batch.frame.get_column(name) for name in source.letter_columns]
-        self.lettered = self.lettered or bool(letters and angles.are_hemispheres(*letters))
-        for index, (column, pair) in enumerate(angles.LETTERS.items() if self.lettered else ()):
-            signs = angles.read_hemispheres(letters[index], column)
+        for column, name in self._find_letters(batch).items():
+            index = {"lat": 0, "lon": 1, "zone": count}[column]
+            signs = angles.read_hemispheres(batch.frame.get_column(name), column)
             values[index] = np.where(signs < 0, -np.abs(values[index]), signs * values[index])
             if np.isnan(signs).any():
-                misread[letters[index].name] = np.isnan(signs), " or ".join(pair)
+                misread[name] = np.isnan(signs), " or ".join(angles.LETTERS[column])
         per_point = dict(zip(self._extras, values[count:], strict=True))
         if count == 2:
-            height = (self._options.height or 0) * (source.heights.metres or 1)
-            height /= source.system.metres[2]
+            height = (self._options.height or 0) * [*source.factors, 1][2]
             values.insert(2, np.full(batch.frame.height, height))
         return Positions(values[:3], per_point, batch, misread)
+
+    def _find_letters(self, batch: Batch) -> dict[str, str]:
+        """Columns that are known only by their place count if both hold hemispheres."""
+        possible = self._source.letter_columns
+        found = {
+            column: name
+            for column, name in possible.items()
+            if column in self.lettered or angles.are_hemispheres(batch.frame[name], column)
+        }
+        if self._source.letters_are_named or found == possible:
+            self.lettered = found
+        return self.lettered
 
     def _angles(
         self, index: int, cells: pl.Series, numbers: Floats, unread: Mask | None

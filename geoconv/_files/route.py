@@ -1,8 +1,10 @@
 """From the request and what a file says of itself, to the conversion of its points."""
 
+import contextlib
 import dataclasses
 import functools
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,6 +30,17 @@ _USES = {
     "method": "going from ecef or ellipsoidal to latitude and longitude",
     "iterations": "going from ecef to latitude and longitude",
     "transformation": "a CRS target; a named one keeps the source's datum",
+}
+_AS_FLAGS = {
+    r"(?<![+\w])(transformation|epoch)='?([\w.:]+)'?": r"--\1 \2",
+    r"(?<![+\w])(transformation|epoch)=( in the call)?": r"--\1",
+    r"\bfrom_proj\b": "--pipeline",
+    r"\bfrom_crs\b": "--from and --to",
+    r"\bgrid_dirs\b=?": "--grid-dir",
+    r"^iterations\b": "--iterations",
+    "The choices of transformation": "The choices of --transformation",
+    "give its path or its folder": "give its path, or its folder with --grid-dir",
+    ", which an area would narrow down": "",
 }
 
 
@@ -76,6 +89,21 @@ def check_request(options: Options) -> None:
         check_zone(options.zone)
 
 
+@contextlib.contextmanager
+def _naming_flags() -> Iterator[None]:
+    """The library's errors name its own functions and keywords, which a user here cannot give."""
+    try:
+        yield
+    except (ValueError, FileNotFoundError) as error:
+        if len(error.args) == 1:
+            text = str(error)
+            for spelling, flag in _AS_FLAGS.items():
+                text = re.sub(spelling, flag, text)
+            error.args = (text,)
+        raise
+
+
+@_naming_flags()
 def plan(reader: Reader, options: Options, note: Note) -> tuple[Source, Route]:
     if options.pipeline is not None:
         source, target, legs = _by_pipeline(reader, options, note)
@@ -91,6 +119,8 @@ def plan(reader: Reader, options: Options, note: Note) -> tuple[Source, Route]:
     heights, names = legs.heights, list(target.columns)
     if heights.metres is None:
         note(f"{WARNING}the heights stay in their own unit, which is not declared (--height-unit)")
+    elif target.is_projected and (unit := target.units[0]) != target.units[2] == "metre":
+        note(f"the output's heights are in metres, though the unit of {names[0]} is the {unit}")
     if names[2] == "h" and heights.kind == "elevation":
         names[2] = "elevation"
     names += ["zone"] * (target.name == "utm" and options.zone is None)

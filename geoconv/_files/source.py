@@ -2,21 +2,21 @@
 
 import dataclasses
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from geoconv._column_names import candidates, says_ellipsoidal, stated_unit
-from geoconv._files.options import HEIGHT_UNITS, Options
+from geoconv._column_names import candidates, stated_unit
+from geoconv._files.heights import find_heights
+from geoconv._files.options import Options
 from geoconv._files.systems import (
     ANGLE_UNITS,
     LENGTH_UNITS,
     NAMED,
     System,
-    heights_of,
     in_metres,
     name_of,
     read_system,
 )
-from geoconv._files.table import Heights, Note, Reader
+from geoconv._files.table import WARNING, Heights, Note, Reader
 
 
 @dataclasses.dataclass(frozen=True)
@@ -29,8 +29,10 @@ class Source:
     heights: Heights
     zone_column: str | None = None
     epoch_column: str | None = None
-    letter_columns: Sequence[str] = ()
-    """Those just after the latitude and the longitude, which may hold N or S and E or W."""
+    letter_columns: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    """For "lat", "lon" or "zone", the column that may hold its hemisphere."""
+    letters_are_named: bool = False
+    """Whether a header says so. Otherwise they merely follow the latitude and longitude."""
 
 
 def find_source(
@@ -40,7 +42,7 @@ def find_source(
     asked = [find_column(reader, name, "--columns") for name in options.columns or ()]
     system = given or _find_system(reader, asked, options, note)
     if asked:
-        columns = _check_asked(asked, system, options)
+        columns = _check_asked(asked, system, options, note)
     elif reader.declared.columns and (reader.declared.east_first or not given):
         columns = _declared_columns(reader, system, options)
     else:
@@ -52,26 +54,44 @@ def find_source(
         )
     if options.height is not None and not system.has_height and not given:
         raise ValueError(f"--height does not apply to {system}, which has no height")
-    headers = [c + reader.units.get(c, "") for c in columns]
+    if reader.declared.system and (flags := options.given("height_unit", "angles")):
+        raise ValueError(f"its format settles the units, so {flags[0]} does not apply")
+    if options.height is not None and reader.declared.columns and not asked:
+        note("--height stands in for the heights in the file")
+    headers = [c + reader.units.get(c, "") for c in columns[: 3 - system.has_height]]
     factors = [_factor(c, unit, note) for c, unit in zip(headers, system.units, strict=False)]
+    if any(factor != 1 for factor in factors) and not all(map(stated_unit, headers)):
+        note(f"{WARNING}only some of {', '.join(map(repr, headers))} state a unit")
     heights = Heights()
     if system.has_height:
-        heights, factors[2:] = _find_heights(reader, system, columns, factors, options)
+        heights = find_heights(reader, system, [*columns, None][2], options, note)
+        factors.append((heights.metres or system.metres[2]) / system.metres[2])
     elif flags := options.given("height_unit", "from_geoid"):
         raise ValueError(f"{flags[0]} does not apply to {system}, which has no height")
     epoch = (
         find_column(reader, options.epoch, "--epoch") if isinstance(options.epoch, str) else None
     )
-    zone, letters = _zone_column(reader, system, options), _letter_columns(reader, system, columns)
-    return Source(system, columns, factors, heights, zone, epoch, letters)
+    zone = _zone_column(reader, system, options)
+    letters = _letter_columns(reader, system, columns, zone)
+    return Source(system, columns, factors, heights, zone, epoch, *letters)
 
 
-def _letter_columns(reader: Reader, system: System, columns: list[str]) -> list[str]:
-    if system.columns[:2] != ("lat", "lon") or reader.declared.columns:
-        return []
+def _letter_columns(
+    reader: Reader, system: System, columns: list[str], zone: str | None
+) -> tuple[dict[str, str], bool]:
+    is_geodetic = system.columns[:2] == ("lat", "lon")
+    if reader.declared.columns or not (is_geodetic or zone):
+        return {}, False
+    named = {
+        axis: found[0]
+        for axis in (("lat", "lon") if is_geodetic else ("zone",))
+        if (found := _matching(reader, reader.names, f"{axis} hemisphere"))
+    }
     following = dict(itertools.pairwise(reader.names))
-    found = [following[c] for c in columns[:2] if following.get(c, c) not in columns]
-    return found if len(found) == 2 else []
+    beside = [following[c] for c in columns[:2] if following.get(c, c) not in columns]
+    if is_geodetic and len(beside) == 2:
+        return dict(zip(("lat", "lon"), beside, strict=True)) | named, bool(named)
+    return named, True
 
 
 def find_column(reader: Reader, name: str | int, flag: str) -> str:
@@ -126,7 +146,7 @@ def _find_system(reader: Reader, asked: list[str], options: Options, note: Note)
             raise ValueError(f"it holds {declared.system} coordinates, and --from says {system}")
         return system
     if declared.system or declared.crs:
-        return read_system(declared.system or declared.crs, declared.crs, options)
+        return read_system(declared.system or declared.crs, None, options)
     if declared.east_first:
         raise ValueError("; ".join([*reader.notes, "it declares no usable CRS, so give --from"]))
     found = likely_systems(reader, asked or reader.names)
@@ -135,12 +155,13 @@ def _find_system(reader: Reader, asked: list[str], options: Options, note: Note)
     if not found:
         also = "" if asked else " and --columns"
         raise ValueError(f"cannot tell its system, so give --from{also}: {_the_columns(reader)}")
-    if found == ["utm"] and not (options.zone or _matching(reader, reader.names, "zone")):
+    its_zone = options.zone and name_of(options.to) != "utm"  # or else that is the target's
+    if found == ["utm"] and not (its_zone or _matching(reader, reader.names, "zone")):
         raise ValueError("it has eastings and northings; give their CRS, as in --from EPSG:32632")
     return read_system(found[0], None, options)
 
 
-def _check_asked(asked: list[str], system: System, options: Options) -> list[str]:
+def _check_asked(asked: list[str], system: System, options: Options, note: Note) -> list[str]:
     if len(set(asked)) != len(asked) or len(asked) not in (3 - (options.height is not None), 3):
         raise ValueError(
             f"--columns needs three different columns, for {', '.join(system.columns)}; or two, "
@@ -153,6 +174,8 @@ def _check_asked(asked: list[str], system: System, options: Options) -> list[str
                 f"--columns must be in the order {','.join(system.columns)}, but has {name!r} "
                 f"for {column}"
             )
+    if system.columns[0] == "lat" and candidates(asked[:1], "x"):
+        note(f"{WARNING}took {asked[0]!r} as the latitude, since --columns is in the order lat,lon")
     return asked
 
 
@@ -175,10 +198,13 @@ def _columns_by_name(reader: Reader, system: System, options: Options, note: Not
                 f"{_the_columns(reader)}; say which are {', '.join(system.columns)}, as in "
                 "--columns 2,3,4" + ", or give --height" * (len(reader.names) == 2)
             )
-        note(f"it has no header; took its first columns as {', '.join(system.columns[:count])}")
+        took = f"it has no header; took its first columns as {', '.join(system.columns[:count])}"
+        if reader.leads_with_position and system.columns[0] == "lat":
+            took = f"{WARNING}{took}; if X is the longitude, give --columns 2,1,3"
+        note(took)
         return reader.names[:count]
     found = [_matching(reader, reader.names, column) for column in system.columns]
-    if system.has_height:
+    if system.has_height and system.columns[2] != "depth":
         above_geoid = _matching(reader, reader.names, "elevation")
         wants_geoid = options.from_geoid or system.columns[2] == "elevation"
         found[2] = _matching(reader, reader.names, "h")
@@ -215,36 +241,6 @@ def _factor(column: str, unit: str, note: Note) -> float:
     if factor != 1:
         note(f"converted column {column!r} from the {stated} to the {unit}")
     return factor
-
-
-def _find_heights(
-    reader: Reader, system: System, columns: list[str], factors: list[float], options: Options
-) -> tuple[Heights, list[float]]:
-    """What the heights are, and the factor of their column if there is one."""
-    declared, unit = reader.declared, system.metres[2]
-    name = columns[2] if len(columns) == 3 else ""
-    heights = Heights(metres=unit * factors[2] if name else unit)
-    if name in (declared.columns or ()):
-        heights = declared.heights
-        if declared.east_first and (options.from_ or not declared.crs) and heights == Heights():
-            heights = Heights(metres=1.0 if system.units[0] in ("metre", "degree") else None)
-        if system.crs and system.crs.height and (heights.metres is None or heights == Heights()):
-            heights = dataclasses.replace(heights, metres=unit)
-    elif candidates([name], "elevation"):
-        heights = dataclasses.replace(heights, kind="elevation")
-    elif not options.from_geoid and (not name or says_ellipsoidal(name)):
-        heights = dataclasses.replace(heights, kind="h")
-    if options.height_unit:
-        heights = dataclasses.replace(heights, metres=HEIGHT_UNITS[options.height_unit])
-    if options.from_geoid and heights.kind == "h":
-        raise ValueError("it declares heights above the ellipsoid, so --from-geoid does not apply")
-    if system.crs and system.crs.vertical is not None:
-        heights = dataclasses.replace(heights_of(system), metres=heights.metres)
-    elif options.from_geoid or system.columns[2] == "elevation":
-        heights = dataclasses.replace(heights, kind="elevation")
-    elif system.crs and system.crs.height:  # a 3-D CRS, which only the user can have given
-        heights = dataclasses.replace(heights, kind="h")
-    return heights, [(heights.metres or unit) / unit] * bool(name)
 
 
 def _zone_column(reader: Reader, system: System, options: Options) -> str | None:

@@ -14,12 +14,14 @@ from geoconv._files.options import Options
 from geoconv._files.positions import PositionReader, Positions
 from geoconv._files.route import Route
 from geoconv._files.source import Source
-from geoconv._files.table import Batch, Layout, Mask, Note, Reader, Writer, unique
+from geoconv._files.table import WARNING, Batch, Layout, Mask, Note, Reader, Writer, unique
 
 Progress = Callable[[int, float | None], None]
 """Takes the count of rows read, and their share of the file if that is known."""
 
 _DEEP = 6.0e6  # metres from the centre: 350 km and more below any surface
+_EQUATOR = (6.377e6, 6.4e6)  # likewise, from under the ground there to above any aircraft
+_MAP, _SUMMIT = 2.5e7, 9e3  # the most that a map's coordinates and heights can be
 
 
 @dataclasses.dataclass
@@ -88,13 +90,13 @@ class Stream:
         self._writer, self._options = writer, options
         self.positions = PositionReader(source, options)
         self.tally = Tally()
-        self._sampled = self._deep = 0
+        self._sampled = self._deep = self._flat = 0
 
     def run(self, progress: Progress) -> None:
         layout = self._writer.layout
         carried = set(layout.names) - set(layout.new)
         if self._writer.native:
-            carried = set(self._source.letter_columns)
+            carried = set(self._source.letter_columns.values())
         # A write to a pipe can block for good, and only the main thread hears Ctrl-C.
         with _in_background(self._writer.file.seekable()) as run:
             for batch in self._reader.batches(self.positions.columns, carried):
@@ -102,16 +104,32 @@ class Stream:
                 progress(self.tally.read, self._reader.progress())
         self._writer.finish()
 
-    @property
-    def is_mostly_deep(self) -> bool:
-        return 2 * self._deep > self._sampled
+    def warnings(self) -> Iterator[str]:
+        """What the points themselves say against their being ECEF in metres."""
+        if 2 * self._deep > self._sampled:
+            yield (
+                f"{WARNING}most of its points lie deep inside the Earth, if they are ECEF in "
+                "metres; they may be in kilometres, or in another system (--from)"
+            )
+        elif 2 * self._flat > self._sampled:
+            yield (
+                f"{WARNING}took x, y, z as ECEF, but they look like eastings, northings and "
+                "heights; say which with --from"
+            )
+
+    def _sample(self, positions: Positions) -> None:
+        x, y, z = (values[::61] for values in positions.values)
+        radii = np.hypot(np.hypot(x, y), z)
+        self._sampled += int(np.isfinite(radii).sum())
+        self._deep += int((radii < _DEEP).sum())
+        if not (self._options.from_ or self._reader.declared.columns):
+            off_ground = (radii < _EQUATOR[0]) | (radii > _EQUATOR[1])
+            self._flat += int((off_ground & (radii < _MAP) & (abs(z) < _SUMMIT)).sum())
 
     def _convert(self, batch: Batch) -> tuple[list[pl.Series], Mask | None]:
         positions = self.positions.read(batch)
         if self._source.system.name == "ecef":
-            radii = np.hypot.reduce([values[::61] for values in positions.values], axis=0)
-            self._sampled += int(np.isfinite(radii).sum())
-            self._deep += int((radii < _DEEP).sum())
+            self._sample(positions)
         results = self._route.convert(positions)
         self.tally.read += batch.frame.height
         keep = None

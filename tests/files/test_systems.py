@@ -38,6 +38,7 @@ LONDON = [[51.5, -0.12, 80.0]]
 def test_any_named_system_to_any_other(geoconv, source, target):
     write_points("in.csv", ",".join(NAMED[source]), [SAME_POINT[source]])
     flags = " --zone 32" * ("utm" in (source, target))
+    flags += " --from utm" * (source == target == "utm")
     flags += " --origin 46.017,7.75,1673" * bool({source, target} & {"enu", "ned", "aer"})
     result = geoconv(f"convert in.csv - --to {target}{flags}")
     assert tuple(table(result)) == NAMED[target]
