@@ -10,6 +10,8 @@ import numba
 from numba.core.registry import cpu_target
 
 _PLAIN = (bool, int, float, str, bytes, type(None))
+_ALIVE: list[Any] = []
+"""Programs hold bare addresses, so code must outlive a cache that racing threads overwrite."""
 
 
 def _describe(value: Any, seen: set[int]) -> Iterator[str]:
@@ -67,8 +69,10 @@ def compile_cached(
     named = FunctionType(function.__code__, function.__globals__)
     named.__qualname__ = f"{function.__name__}_{digest}"
     try:
-        return compiler(signature, cache=True, error_model="numpy", **options)(named)
+        compiled = compiler(signature, cache=True, error_model="numpy", **options)(named)
     except numba.core.errors.NumbaError:
         raise
     except Exception:  # nowhere to write, a full disk or a damaged entry
-        return compiler(signature, error_model="numpy", **options)(named)
+        compiled = compiler(signature, error_model="numpy", **options)(named)
+    _ALIVE.append(compiled)
+    return compiled

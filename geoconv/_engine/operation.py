@@ -152,13 +152,14 @@ class Operation:
         """Convert a few plain points, for which the general path would be most of the cost."""
         if degrees is not True and degrees is not False:
             return None
-        code = (self._in_degrees if degrees else self._in_radians).address
+        # Hold on to it: a thread that linked at the same time may replace the cached program.
+        program = self._in_degrees if degrees else self._in_radians
         if y is None and z is None:
             if type(x) is np.ndarray:
                 if x.dtype is not _FLOAT64 or x.shape[-1:] != (3,) or x.size > SMALL:
                     return None
                 result = np.empty(x.shape)
-                packed_driver()(code, x.ravel(), result.ravel())
+                packed_driver()(program.address, x.ravel(), result.ravel())
                 return result
             if type(x) not in (tuple, list) or len(x) != 3:
                 return None
@@ -168,7 +169,7 @@ class Operation:
         if not _NUMBERS.issuperset(map(type, point)):
             return None
         result = np.array(point, _FLOAT64)
-        packed_driver()(code, result, result)
+        packed_driver()(program.address, result, result)
         return result if y is None else (result[0], result[1], result[2])
 
     @functools.cached_property

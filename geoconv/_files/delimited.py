@@ -168,7 +168,8 @@ class DelimitedWriter(Writer):
     def _put(self, frame: pl.DataFrame) -> None:
         buffer = io.BytesIO()
         frame.write_csv(buffer, **self._style)
-        self._sink.write(buffer.getbuffer())
+        with buffer.getbuffer() as view:  # released even if the write fails
+            self._sink.write(view)
 
     def finish(self) -> None:
         if self._sink is not self.file:

@@ -191,7 +191,9 @@ def test_refuses_by_name(text, words):
 def test_tables_are_projs():
     assert MERIDIANS.keys() == pyproj.get_prime_meridians_map().keys()
     units = pyproj.database.get_units_map(category="linear").values()
-    assert {unit.proj_short_name for unit in units} - {None} <= METRES.keys()
+    # Newer databases put descriptions in this field for ESRI's units.
+    names = {unit.proj_short_name for unit in units if unit.auth_name != "ESRI"}
+    assert names - {None} <= METRES.keys()
 
 
 def test_grids_are_sought_in_the_given_folders(tmp_path):
