@@ -93,7 +93,7 @@ class NpyWriter(Writer):
             if column.dtype in (pl.String, pl.Int64, pl.UInt64):
                 width: Any = as_text(column).alias("").str.len_chars().max() or 1
                 self._widths[column.name] = max(width, self._widths.get(column.name, 1))
-        self._sizes.append(self._spool.write(frame.write_ipc(None).getbuffer()))
+        self._sizes.append(self._spool.write(frame.write_ipc(None).getvalue()))
 
     def _field(self, column: pl.Series) -> NDArray[Any]:
         # Integers have no NaN, and a float holds no more than 15 of their digits.
