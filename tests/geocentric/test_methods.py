@@ -7,7 +7,7 @@ import pytest
 import geoconv as gc
 from geoconv._compare.reference import exact_ecef, position_error
 from geoconv._compare.samples import BANDS, sample_ecef
-from geoconv._engine import Program, evaluate
+from geoconv._engine import Program, evaluate, step
 from geoconv._geocentric import series
 from tests.support import assert_same_bits
 
@@ -163,6 +163,15 @@ def test_series_coefficients():
     exact = ["1/2", "1/4", "9/64", "47/512", "17/256", "831/16384", "10473/262144"]
     expected = [float(Fraction(x)) for x in exact]
     np.testing.assert_allclose(evaluate(program, [0.5, 0.25]), expected, rtol=1e-15)
+
+
+@pytest.mark.parametrize("order", range(1, 7))
+def test_the_written_out_coefficients_are_those_of_the_recurrence(order):
+    q, s = np.random.default_rng(order).uniform(0, 1, (2, 200))
+    alone = step(series.to_sixth_order, powers=tuple(float(i == order) for i in range(1, 7)))
+    (kappa,) = evaluate(Program([alone], ["p", "zs", "q", "s"], ["S"]), [1, 1, q, s])
+    (expected,) = evaluate(Program(series.coefficients(order), ["q", "s"], [f"al{order}"]), [q, s])
+    np.testing.assert_allclose(kappa - 1, expected, rtol=0, atol=1e-13)
 
 
 @pytest.mark.parametrize(
