@@ -18,7 +18,7 @@ from ._race import QUICK
 ROWS = 50_000 if QUICK else 10_000_000
 FEW, MANY = (20_000, 200_000) if QUICK else (5_000_000, 50_000_000)
 BLOCK = 10_000 if QUICK else 1_000_000
-RUNS = 1 if QUICK else 3
+RUNS = 1 if QUICK else 5
 
 # A child's peak memory starts from its parent's, so a small process must be the parent.
 LAUNCHER = """
@@ -91,9 +91,9 @@ def run(command):
     return seconds, peak * (1 if sys.platform == "darwin" else 1024)
 
 
-def best_seconds(command):
-    """The least of the runs, of which the first also warms the caches."""
-    return min(run(command)[0] for _ in range(RUNS))
+def best_seconds(*commands):
+    """The least time of each. They take turns, and the first turn also warms the caches."""
+    return np.min([[run(command)[0] for command in commands] for _ in range(RUNS)], axis=0).tolist()
 
 
 def ours(rows, suffix):
@@ -124,14 +124,15 @@ class Csv(_Processes):
         write_table(ROWS, "txt")
 
     def track_seconds(self):
-        return best_seconds(ours(ROWS, "csv"))
+        return best_seconds(ours(ROWS, "csv"))[0]
 
     def track_times_cct(self):
         line = f"cct -t 0 -d 9 -I +proj=cart +ellps=WGS84 {ROWS}.txt"
-        return run(line.split())[0] / best_seconds(ours(ROWS, "csv"))
+        return run(line.split())[0] / self.track_seconds()
 
     def track_times_polars_around_pyproj(self):
-        return best_seconds(script(AROUND_PYPROJ)) / best_seconds(ours(ROWS, "csv"))
+        peer, geoconv = best_seconds(script(AROUND_PYPROJ), ours(ROWS, "csv"))
+        return peer / geoconv
 
     track_times_cct.setup = need_cct
     track_seconds.unit = "seconds"
@@ -147,8 +148,8 @@ class Binary(_Processes):
             write_input(ROWS, suffix)
 
     def track_time_over_the_quickest_rewrite(self, suffix):
-        rewrite = min(best_seconds(script(code)) for code in REWRITES[suffix])
-        return best_seconds(ours(ROWS, suffix)) / rewrite
+        geoconv, *rewrites = best_seconds(ours(ROWS, suffix), *map(script, REWRITES[suffix]))
+        return geoconv / min(rewrites)
 
     track_time_over_the_quickest_rewrite.unit = "ratio"
 
