@@ -34,12 +34,18 @@ FIGURES = {
             "×",
         ),
         "ecef.Sizes.track_1e8_over_1e6": (
-            "per point, 1e8 points over 1e6, with the output {}",
+            "per point, 1e8 points over 1e6 (output {})",
             "×",
         ),
         "ecef.Layouts.track_over_packed": ("{}, over a C-ordered float64 array", "×"),
-        "ecef.Processors.track_over_native": ("compiled for {}, over this processor's best", "×"),
-        "ecef.ExtraMemory.track_megabytes": ("memory beyond the output, which is {}", " MB"),
+        "ecef.Processors.track_over_native": (
+            "compiled for an older processor ({}), over this one",
+            "×",
+        ),
+        "ecef.ExtraMemory.track_megabytes": (
+            "memory beyond the input and output (output {})",
+            " MB",
+        ),
     },
     "files": {
         "files.Csv.track_seconds": ("csv: time", " s"),
@@ -53,7 +59,10 @@ FIGURES = {
             "×",
         ),
         "files.Memory.track_peak": ("{}: peak memory at 50 million rows", " MB"),
-        "files.Memory.track_growth_over_ten_times_the_rows": ("{}: that over 5 million's", "×"),
+        "files.Memory.track_growth_over_ten_times_the_rows": (
+            "{}: that peak over the peak at 5 million",
+            "×",
+        ),
     },
     "cluster": {
         "cluster.Cluster.track_million_points_per_second": ("million points a second", ""),

@@ -62,7 +62,8 @@ def speed_and_error(table: pl.DataFrame) -> Any:
     named = pl.col("family").is_in(["peer", "approximate"]) | (pl.col("name") == "auto")
     for row in answered.filter(named).to_dicts():
         place = row["ns_per_point"], row["max_error_m"]
-        plane.annotate(row["name"], place, (0, 7), textcoords="offset points", ha="center", size=8)
+        shift = 0, -14 if row["max_error_m"] < 5e-9 else 7  # there is room under round-off
+        plane.annotate(row["name"], place, shift, textcoords="offset points", ha="center", size=8)
     plane.set(xlabel="ns per point", ylabel="largest error, m", title="Speed against error")
     if answered.height:
         plane.set(xscale="log", yscale="log")

@@ -7,7 +7,7 @@ Let al, K and y be the coefficients of kappa, of its square and of y. From al[0]
     K[m] = sum(al[i]*al[m-i] for i in 0..m)
     y[m] = (s/m)*sum((j/2 - m)*(K[j] - K[j-1])*y[m-j] for j in 1..m)
 
-Up to the sixth order the coefficients are written out, which is three times as fast. Beyond it each
+Up to the sixth order the coefficients are written out, which is much faster. Beyond it each
 coefficient is a lane, and each term of a sum is a step.
 """
 
