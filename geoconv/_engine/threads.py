@@ -4,6 +4,7 @@ Numba's own threading layers abort or hang under threads and fork. These threads
 call, so a forked child inherits nothing that is broken.
 """
 
+import contextlib
 import math
 import numbers
 import os
@@ -33,8 +34,26 @@ def default_threads() -> int:
     return os.cpu_count() or 1
 
 
+class _Helper(threading.Thread):
+    """A thread that can be waited for again. After an interrupted `join`, Python may not wait."""
+
+    def __init__(self, job: Callable[[], None]) -> None:
+        super().__init__(name="geoconv")
+        self._job, self._busy = job, threading.Lock()
+
+    def run(self) -> None:
+        with self._busy:
+            self._job()
+
+    def wait(self) -> None:
+        with self._busy:
+            pass
+        if self.is_alive():
+            self.join()
+
+
 def run_blocks(work: Callable[[int, int], None], rows: int, threads: int | None) -> None:
-    """Call `work(start, stop)` on blocks that cover `rows`. No thread outlives the call."""
+    """Call `work(start, stop)` on blocks that cover `rows`. No work outlives the call."""
     if rows < 2 * SMALL:
         work(0, rows)
         return
@@ -56,19 +75,19 @@ def run_blocks(work: Callable[[int, int], None], rows: int, threads: int | None)
         except BaseException as failure:
             failures.append(failure)
 
-    helpers = []
+    helpers = [_Helper(drain) for _ in range(threads - 1)]
     try:
-        for _ in range(threads - 1):
-            helper = threading.Thread(target=drain, name="geoconv")
-            try:
+        with contextlib.suppress(RuntimeError):  # the process may start no more threads
+            for helper in helpers:
                 helper.start()
-            except RuntimeError:  # the process may start no more threads
-                break
-            helpers.append(helper)
         drain()
     except BaseException as failure:
         failures.append(failure)
-    for helper in helpers:
-        helper.join()
+    while helpers:  # even through Ctrl-C, since they write to memory that the caller may free
+        try:
+            helpers[-1].wait()
+            helpers.pop()
+        except BaseException as failure:
+            failures.append(failure)
     if failures:
         raise failures[0]

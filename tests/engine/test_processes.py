@@ -145,6 +145,35 @@ except KeyboardInterrupt:
         assert child.stdout.read() == "0.0 []\n"
 
 
+@posix
+@pytest.mark.parametrize("moment", ["starting", "waiting"])
+def test_ctrl_c_leaves_no_thread_writing(moment):
+    code = f"""
+import signal, threading, time
+from geoconv._engine.threads import SMALL, run_blocks
+signal.signal(signal.SIGINT, signal.default_int_handler)
+main, began, ended = threading.main_thread(), threading.Event(), threading.Event()
+def work(start, stop):
+    if threading.current_thread() is main:
+        began.wait()
+        return
+    began.set()
+    for _ in range(2):
+        time.sleep(0.1)
+        signal.pthread_kill(main.ident, signal.SIGINT)
+    time.sleep(0.1)
+    ended.set()
+if {moment == "starting"}:
+    start = threading.Thread.start
+    threading.Thread.start = lambda self: (start(self), ended.wait())
+try:
+    run_blocks(work, 2 * SMALL, 2)
+except KeyboardInterrupt:
+    print(ended.is_set())
+"""
+    assert run_python(code) == "True\n"
+
+
 @pytest.mark.parametrize(
     ("cpu", "features"), [("haswell", "+avx2,+fma"), ("nehalem", "+sse4.2"), ("x86-64", "+sse2")]
 )
