@@ -24,8 +24,11 @@ class _Cost:
             raise NotImplementedError("the same as with one thread")
         xyz = np.resize(sample_ecef(band, min(points, SAMPLE), WGS84), (points, 3))
         self.run = enter(name, xyz, WGS84, None if threads == "all" else threads).run
-        enter(name, xyz[:1], WGS84).run()
         np.seterr(all="ignore")
+        # asv times the one call that follows, which for few points would find every cache cold.
+        warm = self.run if points <= 1000 else enter(name, xyz[:1], WGS84).run
+        for _ in range(20):
+            warm()
 
 
 class Throughput(_Cost):

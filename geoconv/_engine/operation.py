@@ -131,7 +131,8 @@ class Operation:
         zone: Any = None,
         epoch: Any = None,
     ) -> Any:
-        plain = out is None and threads is None and origin is None and zone is None
+        plain = out is None and origin is None and zone is None
+        plain &= threads is None or (type(threads) is int and threads > 0)
         if plain and self._is_simple and (result := self._shortcut(x, y, z, degrees)) is not None:
             return result
         if not isinstance(degrees, bool | np.bool_):

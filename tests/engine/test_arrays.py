@@ -28,11 +28,17 @@ XYZ = points(1000)
 LARGE = points(600_000)
 
 
+@pytest.fixture(params=["shortcut", "general"])
+def either_path(request, monkeypatch):
+    """A small plain call takes a shortcut, which must answer as the general path would."""
+    if request.param == "general":
+        monkeypatch.setattr(gc.Operation, "_shortcut", lambda *_: None)
+
+
 @pytest.mark.parametrize("shape", [(3,), (0, 3), (1, 3), (3, 3), (5, 7, 3), (2, 0, 3)])
-@pytest.mark.parametrize("threads", [None, 1])  # a small plain call takes a shortcut
-def test_shape_is_kept(shape, threads):
+def test_shape_is_kept(shape, either_path):
     rows = math.prod(shape) // 3
-    result = convert(XYZ[:rows].reshape(shape), threads=threads)
+    result = convert(XYZ[:rows].reshape(shape))
     assert_same_bits(result, convert(XYZ)[:rows].reshape(shape))
 
 
@@ -63,12 +69,11 @@ def test_a_tuple_of_three_arrays_is_columns():
         convert(tuple(map(tuple, square)))
 
 
-@pytest.mark.parametrize("threads", [None, 1])
-def test_one_point_in_each_form(threads):
+def test_one_point_in_each_form(either_path):
     expected = convert(np.array([[4e6, 3e6, 4e6]]))[0]
     for point in [4e6, 3e6, 4_000_000], (4e6, np.float32(3e6), 4e6):
-        assert_same_bits(convert(point, threads=threads), expected)
-        columns = convert(*point, threads=threads)
+        assert_same_bits(convert(point), expected)
+        columns = convert(*point)
         assert columns == tuple(expected)
         assert {type(value) for value in columns} == {np.float64}
 
@@ -172,7 +177,7 @@ def test_threads_do_not_change_the_bits(threads):
 @pytest.mark.parametrize("layout", [np.copy, np.asfortranarray, unaligned, in_slices])
 def test_no_copy_of_the_points_is_made(layout):
     both = layout(LARGE)
-    convert(both[:1], threads=1)
+    convert(both[:1], out=both[:1].copy())
     tracemalloc.start()
     convert(both, out=both)
     convert(both[..., 0], both[..., 1], 1.0, out=both)

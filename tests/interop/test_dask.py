@@ -152,6 +152,7 @@ def test_bad_requests_raise_at_once():
 @pytest.mark.parametrize("container", [stacked, frame])
 @pytest.mark.parametrize(("threads", "expected"), [(None, 1), (2, 2)])
 def test_a_block_takes_one_thread(monkeypatch, container, threads, expected):
+    monkeypatch.setattr(gc.Operation, "_shortcut", lambda *_: None)  # as for large blocks
     seen, run = set(), gc.Operation._run
     monkeypatch.setattr(gc.Operation, "_run", lambda op, c: seen.add(c.threads) or run(op, c))
     gc.geodetic_to_ecef(container(geodetic(), LLH), threads=threads).compute()
