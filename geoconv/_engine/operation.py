@@ -12,7 +12,7 @@ from geoconv._engine.driver import packed_driver
 from geoconv._engine.kinds import Kind
 from geoconv._engine.program import Program, Step, free_lanes
 from geoconv._engine.signatures import Out, PerPoint, method_conversion, with_zones
-from geoconv._engine.threads import SMALL
+from geoconv._engine.threads import SMALL, check_threads
 from geoconv._engine.ufunc import make_ufunc
 
 T = TypeVar("T")
@@ -131,8 +131,9 @@ class Operation:
         zone: Any = None,
         epoch: Any = None,
     ) -> Any:
+        if threads is not None:
+            check_threads(threads)
         plain = out is None and origin is None and zone is None
-        plain &= threads is None or (type(threads) is int and threads > 0)
         if plain and self._is_simple and (result := self._shortcut(x, y, z, degrees)) is not None:
             return result
         if not isinstance(degrees, bool | np.bool_):

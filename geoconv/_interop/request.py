@@ -9,7 +9,6 @@ from geoconv._coordinates import geodetic
 from geoconv._engine import Kind, Operation
 from geoconv._engine.arrays import is_columns
 from geoconv._engine.call import Call
-from geoconv._engine.threads import check_threads
 
 Name = TypeVar("Name", bound=Hashable)
 
@@ -40,7 +39,6 @@ class Request:
 
     @classmethod
     def of(cls, operation: Operation, call: Call) -> Self:
-        check_threads(call.threads)
         given = {"points": call.points if call.columns else call.points[0], **call.per_point}
         filled: dict[Slot, Any] = {}
         for name, value in given.items():
