@@ -128,7 +128,8 @@ class Csv(_Processes):
 
     def track_times_cct(self):
         line = f"cct -t 0 -d 9 -I +proj=cart +ellps=WGS84 {ROWS}.txt"
-        return run(line.split())[0] / self.track_seconds()
+        peer, geoconv = best_seconds(line.split(), ours(ROWS, "csv"))
+        return peer / geoconv
 
     def track_times_polars_around_pyproj(self):
         peer, geoconv = best_seconds(script(AROUND_PYPROJ), ours(ROWS, "csv"))
