@@ -6,7 +6,7 @@ with an underscore may change.
 
 import typing as _typing
 
-from geoconv import _interop  # noqa: F401  (registers the containers)
+from geoconv import _datums, _interop, _projections
 from geoconv._angles import (
     ddm_to_degrees,
     degrees_to_ddm,
@@ -20,19 +20,9 @@ from geoconv._angles import (
     parse_angle,
     parse_lat_lon,
 )
+from geoconv._common.messages import AreaWarning, GeoconvWarning
 from geoconv._crs import CrsTransformation, from_crs, from_proj
-from geoconv._datums import (
-    Fit,
-    Geoid,
-    GridShift,
-    Helmert,
-    Molodensky,
-    MolodenskyBadekas,
-    MultipleRegression,
-    VerticalShift,
-    fit_helmert,
-    fit_regression,
-)
+from geoconv._datums import *  # noqa: F403
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._ellipsoidal import (
     EcefToEllipsoidal,
@@ -50,6 +40,7 @@ from geoconv._geocentric.operations import (
     ecef_to_geodetic,
     geodetic_to_ecef,
 )
+from geoconv._interop import *  # noqa: F403
 from geoconv._local import (
     EcefToEnu,
     EcefToEnuVelocity,
@@ -76,22 +67,12 @@ from geoconv._local import (
     ned_to_ecef,
     ned_to_geodetic,
 )
-from geoconv._projections import (
-    AlbersEqualArea,
-    LambertConformalConic,
-    Mercator,
-    PolarStereographic,
-    TransverseMercator,
-    Utm,
-    WebMercator,
-    geodetic_to_utm,
-    utm_to_geodetic,
-)
+from geoconv._projections import *  # noqa: F403
 from geoconv._version import __version__
 
 __all__ = [
     "METHODS",
-    "AlbersEqualArea",
+    "AreaWarning",
     "CrsTransformation",
     "EcefToEllipsoidal",
     "EcefToEnu",
@@ -100,24 +81,11 @@ __all__ = [
     "Ellipsoid",
     "EnuToAer",
     "EnuToNed",
-    "Fit",
+    "GeoconvWarning",
     "GeodeticToEcef",
     "GeodeticToEllipsoidal",
     "GeodeticToEnu",
-    "Geoid",
-    "GridShift",
-    "Helmert",
-    "LambertConformalConic",
-    "Mercator",
-    "Molodensky",
-    "MolodenskyBadekas",
-    "MultipleRegression",
     "Operation",
-    "PolarStereographic",
-    "TransverseMercator",
-    "Utm",
-    "VerticalShift",
-    "WebMercator",
     "__version__",
     "aer_to_ecef",
     "aer_to_geodetic",
@@ -142,8 +110,6 @@ __all__ = [
     "enu_to_ecef_covariance",
     "enu_to_ecef_velocity",
     "enu_to_geodetic",
-    "fit_helmert",
-    "fit_regression",
     "format_angle",
     "from_crs",
     "from_proj",
@@ -155,15 +121,16 @@ __all__ = [
     "geodetic_to_enu",
     "geodetic_to_geocentric_latitude",
     "geodetic_to_ned",
-    "geodetic_to_utm",
     "ned_to_ecef",
     "ned_to_geodetic",
     "nmea_to_degrees",
     "packed_to_degrees",
     "parse_angle",
     "parse_lat_lon",
-    "utm_to_geodetic",
 ]
+__all__ += _datums.__all__
+__all__ += _interop.__all__
+__all__ += _projections.__all__
 
 if _typing.TYPE_CHECKING:
     from geoconv._compare.table import compare

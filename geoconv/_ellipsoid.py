@@ -9,7 +9,7 @@ from types import MappingProxyType
 
 from numpy.typing import ArrayLike
 
-from geoconv._checks import finite, one_of, positive
+from geoconv._common.checks import finite, one_of, positive
 from geoconv._ellipsoid_names import NAMED
 from geoconv._engine import Array, Program, angles_in, evaluate, stage, step
 from geoconv._vecmath import NAN, select, sincos_degrees, sqrt

@@ -7,8 +7,8 @@ and z = u*cos(beta). Every conversion goes through that (p, z), so longitude is 
 
 from typing import Any
 
-from geoconv._checks import finite, flag, one_of
-from geoconv._coordinates import ANGLES_AND_METRE, ECEF, geodetic
+from geoconv._common.checks import finite, flag, one_of
+from geoconv._common.coordinates import ANGLES_AND_METRE, ECEF, geodetic
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid, symbols
 from geoconv._engine import Kind, Operation, Out, Step, conversion, shared, stage, step
 from geoconv._geocentric.forward import about_axis, to_meridian

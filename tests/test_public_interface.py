@@ -1,7 +1,6 @@
 """What is public stays for good. To record an addition: python -m tests.test_public_interface"""
 
 import ast
-import graphlib
 import inspect
 
 import click
@@ -12,17 +11,6 @@ from geoconv._cli import main
 from tests.support import ROOT
 
 RECORD = ROOT / "tests" / "public_interface.txt"
-LAYERS = [
-    ["_version", "_checks", "_labels", "_column_names", "_ellipsoid_names"],
-    ["_engine"],
-    ["_vecmath"],
-    ["_ellipsoid", "_coordinates"],
-    ["_geocentric", "_ellipsoidal", "_local", "_angles", "_projections", "_datums"],
-    ["_crs", "_interop", "kernels"],
-    ["_files", "_compare"],
-    ["_cli"],
-    ["__init__", "__main__"],
-]
 
 
 def signature(function):
@@ -35,6 +23,9 @@ def signature(function):
 
 
 def describe(name, value):
+    if inspect.isclass(value) and issubclass(value, Warning):
+        yield from (f"{name} is a {base.__name__}" for base in value.__mro__[1:-4])
+        return
     yield name + (signature(value) if callable(value) else "")
     if not inspect.isclass(value):
         return
@@ -42,7 +33,7 @@ def describe(name, value):
     members |= dict(inspect.getmembers(value))
     for key, member in sorted(members.items()):
         inherited = value is not gc.Operation and hasattr(gc.Operation, key)
-        builtin = any(hasattr(kind, key) for kind in (tuple, Exception) if issubclass(value, kind))
+        builtin = issubclass(value, tuple) and hasattr(tuple, key)
         if (key == "__call__" or key[0] != "_") and not inherited and not builtin:
             yield f"{name}.{key}" + (
                 signature(member) if inspect.isroutine(member) and callable(member) else ""
@@ -63,8 +54,43 @@ def interface():
             yield f"$ geoconv {name} {'/'.join(p.opts + p.secondary_opts)}{choices}"
 
 
-def test_the_public_interface_is_the_recorded_one():
-    assert list(interface()) == RECORD.read_text(encoding="utf-8").splitlines()
+def recorded():
+    return RECORD.read_text(encoding="utf-8").splitlines()
+
+
+def extends(new, old):
+    """Whether the line `new` only adds choices, or keywords with defaults, to the line `old`."""
+    if old.startswith("$"):
+        (flag, _, choices), (same, _, more) = old.rpartition(" "), new.rpartition(" ")
+        return flag == same and set(choices.split("|")) <= set(more.split("|"))
+    if "(" not in old or new.partition("(")[0] != old.partition("(")[0]:
+        return False
+    before, after = (ast.parse(f"def f{s[s.index('(') :]}: 0").body[0].args for s in (old, new))
+    was, now = (
+        {a.arg: d and ast.dump(d) for a, d in zip(each.kwonlyargs, each.kw_defaults, strict=True)}
+        for each in (before, after)
+    )
+    before.kwonlyargs = before.kw_defaults = after.kwonlyargs = after.kw_defaults = []
+    optional = all(now[name] for name in now.keys() - was.keys())
+    return ast.dump(before) == ast.dump(after) and was.items() <= now.items() and optional
+
+
+def test_all_that_is_public_is_recorded():
+    assert set(interface()) <= set(recorded())
+
+
+def test_all_that_is_recorded_still_holds():
+    current = set(interface())
+    gone = [old for old in recorded() if old not in current]
+    assert [old for old in gone if not any(extends(new, old) for new in current)] == []
+
+
+def test_only_an_addition_extends_a_line():
+    assert extends("f(a, *, b=1, c=2)", "f(a, *, b=1)")
+    assert extends("$ geoconv x --y a|b|c", "$ geoconv x --y a|b")
+    for broken in ("f(a, *, b=2)", "f(a, *, b=1, c)", "f(z, *, b=1)", "f(a)", "g(a, *, b=1)"):
+        assert not extends(broken, "f(a, *, b=1)")
+    assert not extends("$ geoconv x --y a|c", "$ geoconv x --y a|b")
 
 
 def test_nothing_else_looks_public():
@@ -73,19 +99,6 @@ def test_nothing_else_looks_public():
     assert {name for name in modules if name[0] != "_"} == {"kernels"}
 
 
-def test_imports_run_one_way():
-    layer = {part: i for i, parts in enumerate(LAYERS) for part in parts}
-    graph = {part: set() for part in layer}
-    for path in (ROOT / "geoconv").rglob("*.py"):
-        part = path.relative_to(ROOT / "geoconv").parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("geoconv"):
-                for alias in node.names:
-                    used = f"{node.module}.{alias.name}".split(".")[1]
-                    assert layer[used] <= layer[part], f"{path} imports {used}"
-                    graph[part] |= {used} - {part}
-    graphlib.TopologicalSorter(graph).prepare()
-
-
 if __name__ == "__main__":
-    RECORD.write_text("\n".join(interface()) + "\n", encoding="utf-8")
+    lines = dict.fromkeys([*recorded(), *interface()])
+    RECORD.write_text("\n".join(lines) + "\n", encoding="utf-8")

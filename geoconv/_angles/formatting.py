@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from geoconv._angles.parsing import HEMISPHERES, Axis, check_axis
 from geoconv._angles.sexagesimal import check_decimals, degrees_to_ddm, degrees_to_dms
-from geoconv._checks import one_of
+from geoconv._common.checks import one_of
 from geoconv._engine import Array
 from geoconv._engine.arrays import as_real
 

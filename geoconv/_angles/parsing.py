@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias, overload
 import numpy as np
 
 from geoconv._angles.grammar import Angle, normalise, read
-from geoconv._checks import one_of
+from geoconv._common.checks import one_of
 from geoconv._engine import Array
 
 Axis: TypeAlias = Literal["lat", "lon"] | None

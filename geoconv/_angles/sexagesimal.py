@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from numpy.typing import ArrayLike
 
 from geoconv._angles import formulas
+from geoconv._common.labels import check_aligned
 from geoconv._engine import Array, Program, Step, evaluate, step
-from geoconv._labels import check_aligned
 
 MOST_DECIMALS = 12
 """So many decimals of a second still count a degree's parts exactly in a double."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from geoconv._checks import one_of, require
+from geoconv._common.checks import one_of, require
 from geoconv._compare.entries import enter
 from geoconv._compare.samples import ecef_near
 from geoconv._ellipsoid import Ellipsoid

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from geoconv._checks import one_of
+from geoconv._common.checks import one_of
 from geoconv._compare import plots
 from geoconv._compare.entries import PEERS, Entry, best_seconds, enter, installed_peers
 from geoconv._compare.samples import BANDS, sample_ecef

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from geoconv._checks import require
+from geoconv._common.checks import require
 from geoconv._crs.proj_text import NotModelledError
 from geoconv._datums.arguments import Area
 

@@ -8,7 +8,7 @@ import dataclasses
 import math
 from collections.abc import Iterable, Sequence
 
-from geoconv._coordinates import geodetic, is_carriable, is_position
+from geoconv._common.coordinates import geodetic, is_carriable, is_position
 from geoconv._datums.arguments import Vector
 from geoconv._engine import Kind, Operation, Step, angles_in, copy, rename, stage, step
 from geoconv._geocentric.operations import EcefToGeodetic, GeodeticToEcef

@@ -5,7 +5,7 @@ import itertools
 import math
 from collections.abc import Callable
 
-from geoconv._checks import one_of
+from geoconv._common.checks import one_of
 from geoconv._crs import proj_datums
 from geoconv._crs.moves import Axes, Meridian, Move, Stack, reverse
 from geoconv._crs.proj_datums import Finder

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from geoconv._checks import one_of
+from geoconv._common.checks import one_of
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._ellipsoid_names import NAMED
 

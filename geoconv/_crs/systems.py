@@ -6,7 +6,7 @@ import math
 from pathlib import Path
 from typing import Any, Literal, NoReturn
 
-from geoconv._coordinates import geodetic
+from geoconv._common.coordinates import geodetic
 from geoconv._crs import database
 from geoconv._crs.moves import Axes, Meridian, Move, reverse
 from geoconv._crs.proj_pipeline import read_pipeline

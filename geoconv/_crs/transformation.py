@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoconv._coordinates import geodetic
+from geoconv._common.coordinates import geodetic
 from geoconv._crs import database
 from geoconv._crs.database import Candidate
 from geoconv._crs.moves import Meridian, Move, reverse, sparing_elevations

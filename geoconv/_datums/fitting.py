@@ -8,7 +8,8 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoconv._checks import finite, flag
+from geoconv._common.checks import finite, flag
+from geoconv._common.labels import check_aligned
 from geoconv._datums.arguments import Area, as_area
 from geoconv._datums.helmert import ARCSEC, Helmert, MolodenskyBadekas
 from geoconv._datums.regression import MAX_POWER, MultipleRegression
@@ -16,7 +17,6 @@ from geoconv._datums.similarity import MOST_YEARS
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._engine import Array, Operation
 from geoconv._engine.arrays import as_real, split
-from geoconv._labels import check_aligned
 
 Fitted = TypeVar("Fitted", bound=Operation)
 

@@ -2,8 +2,8 @@
 
 from typing import ClassVar, Literal
 
-from geoconv._checks import finite, flag, one_of
-from geoconv._coordinates import geodetic
+from geoconv._common.checks import finite, flag, one_of
+from geoconv._common.coordinates import geodetic
 from geoconv._datums import offsets
 from geoconv._datums.grids.files import Paths, as_paths, read_grids
 from geoconv._datums.grids.grid import SPANS, Grid, Role, Subgrid

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoconv._checks import finite, flag, one_of
-from geoconv._coordinates import ECEF
+from geoconv._common.checks import finite, flag, one_of
+from geoconv._common.coordinates import ECEF
 from geoconv._datums import similarity
 from geoconv._datums.arguments import ZERO, Vector, vector
 from geoconv._engine import Kind, Operation, Step, step

@@ -4,8 +4,8 @@ import math
 
 from numpy.typing import ArrayLike
 
-from geoconv._checks import flag
-from geoconv._coordinates import geodetic
+from geoconv._common.checks import flag
+from geoconv._common.coordinates import geodetic
 from geoconv._datums import offsets
 from geoconv._datums.arguments import Vector, vector
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid, symbols

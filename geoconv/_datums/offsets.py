@@ -4,7 +4,7 @@ The callers' steps read the lanes lat, lon and h, and write dlat and dlon in deg
 they are `vertical`, dh in metres.
 """
 
-from geoconv._coordinates import is_carriable, is_position
+from geoconv._common.coordinates import is_carriable, is_position
 from geoconv._datums.arguments import Vector
 from geoconv._engine import Step, copy, stage, step, where
 from geoconv._vecmath import is_finite, or_nan, select, wrap_degrees

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoconv._checks import positive
-from geoconv._coordinates import geodetic
+from geoconv._common.checks import positive
+from geoconv._common.coordinates import geodetic
 from geoconv._datums import offsets
 from geoconv._datums.arguments import Area, Vector, as_area, numbers
 from geoconv._engine import Kind, Operation, Step, fill, stage, step

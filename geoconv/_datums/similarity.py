@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from geoconv._coordinates import all_finite
+from geoconv._common.coordinates import all_finite
 from geoconv._datums.arguments import Vector
 from geoconv._engine import Array, inlined, stage
 from geoconv._vecmath import NAN, or_nan, select, sincos

@@ -6,6 +6,16 @@ from typing import Literal
 
 
 @dataclasses.dataclass(frozen=True)
+class End:
+    """The three columns that an operation takes or gives."""
+
+    columns: tuple[str, ...]
+    """Their names, such as ("lat", "lon", "h")."""
+    units: tuple[str, ...]
+    """Such as "degree", "metre" or "US survey foot". A call may ask for radians instead."""
+
+
+@dataclasses.dataclass(frozen=True)
 class Kind:
     """What three columns mean.
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from geoconv._engine.angle_units import angles_in, angles_out
 from geoconv._engine.call import PER_POINT, Call, read_per_point, read_points, run
-from geoconv._engine.driver import packed_driver
-from geoconv._engine.kinds import Kind
+from geoconv._engine.kinds import End, Kind
 from geoconv._engine.program import Program, Step, free_lanes
 from geoconv._engine.signatures import Out, PerPoint, method_conversion, with_zones
 from geoconv._engine.threads import SMALL, check_threads
@@ -72,6 +71,16 @@ class Operation:
     def __repr__(self) -> str:
         shown = (f"{k}={v!r}" for k, v in self._parameters.items() if v is not None and k[0] != "_")
         return f"{type(self).__name__}({', '.join(shown)})"
+
+    @property
+    def takes(self) -> End:
+        """The `columns` that go in, and their `units`."""
+        return End(self._kinds()[0].columns, self._kinds()[0].units)
+
+    @property
+    def gives(self) -> End:
+        """The `columns` that come out, and their `units`. A zone for each point comes apart."""
+        return End(self._kinds()[1].columns, self._kinds()[1].units)
 
     @functools.cached_property
     def inverse(self) -> "Operation":
@@ -161,7 +170,7 @@ class Operation:
                 if x.dtype is not _FLOAT64 or x.shape[-1:] != (3,) or x.size > SMALL:
                     return None
                 result = np.empty(x.shape)
-                packed_driver()(program.address, x.ravel(), result.ravel())
+                program.run_packed(x.ravel(), result.ravel())
                 return result
             if type(x) not in (tuple, list) or len(x) != 3:
                 return None
@@ -171,7 +180,7 @@ class Operation:
         if not _NUMBERS.issuperset(map(type, point)):
             return None
         result = np.array(point, _FLOAT64)
-        packed_driver()(program.address, result, result)
+        program.run_packed(result, result)
         return result if y is None else (result[0], result[1], result[2])
 
     @functools.cached_property

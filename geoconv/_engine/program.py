@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from geoconv._engine.driver import PITCH, driver
+from geoconv._engine.driver import PITCH, driver, packed_driver
 from geoconv._engine.primitives import Table, select, to_bits
 from geoconv._engine.stage import STAGES, Stage, stage
 
@@ -131,6 +131,10 @@ class Program:
         ends = first + [offsets[name] for name in outputs]
         self.code = np.array(head + ends + [w for call in calls for w in call], dtype=np.int64)
         self.address = self.code.ctypes.data
+
+    def run_packed(self, source: Any, target: Any) -> None:
+        """Run on flattened N×3 float64 arrays, at the least cost per call."""
+        packed_driver()(self.address, source, target)
 
     def _encode(self, annotation: Any, value: Any) -> Iterator[int]:
         if annotation is float:

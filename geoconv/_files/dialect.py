@@ -7,7 +7,7 @@ import re
 import statistics
 from collections.abc import Sequence
 
-from geoconv._column_names import means_a_coordinate, stated_unit
+from geoconv._common.column_names import means_a_coordinate, stated_unit
 from geoconv._files.cells import MISSING
 from geoconv._files.errors import DataError
 from geoconv._files.options import Options

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from geoconv._checks import require
+from geoconv._common.checks import require
 from geoconv._files.options import Options
 from geoconv._files.table import Reader, Writer
 from geoconv._files.text import Text, ascii_lines

@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from geoconv._column_names import candidates, says_ellipsoidal, stated_unit
+from geoconv._common.column_names import candidates, says_ellipsoidal, stated_unit
 from geoconv._files.options import HEIGHT_UNITS, Options
 from geoconv._files.systems import LENGTH_UNITS, System, heights_of
 from geoconv._files.table import WARNING, Heights, Note, Reader

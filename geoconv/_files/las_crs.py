@@ -8,7 +8,7 @@ import struct
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from geoconv._checks import require
+from geoconv._common.checks import require
 from geoconv._files.systems import geocentric
 from geoconv._files.table import WARNING, Declared, Heights, Note
 

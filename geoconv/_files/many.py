@@ -5,7 +5,7 @@ from collections.abc import Generator, Sequence
 from pathlib import Path
 from typing import Any
 
-from geoconv._checks import require
+from geoconv._common.checks import require
 from geoconv._files.convert import Report, convert_one
 from geoconv._files.formats import format_of, suffix_of, writer_for
 from geoconv._files.options import Options

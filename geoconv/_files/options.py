@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from geoconv._checks import finite, one_of, positive
+from geoconv._common.checks import finite, one_of, positive
 from geoconv._ellipsoid import Ellipsoid
 
 PathLike = str | os.PathLike[str]

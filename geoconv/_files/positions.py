@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 import polars as pl
 
-from geoconv._column_names import stated_unit
+from geoconv._common.column_names import stated_unit
 from geoconv._files import angles
 from geoconv._files.cells import Floats, NumberReader
 from geoconv._files.options import EPOCHS, Options

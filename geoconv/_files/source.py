@@ -4,7 +4,7 @@ import dataclasses
 import itertools
 from collections.abc import Mapping, Sequence
 
-from geoconv._column_names import candidates, stated_unit
+from geoconv._common.column_names import candidates, stated_unit
 from geoconv._files.heights import find_heights
 from geoconv._files.options import Options
 from geoconv._files.systems import (

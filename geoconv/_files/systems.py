@@ -5,8 +5,8 @@ import math
 from typing import Any
 
 from geoconv import _crs
-from geoconv._checks import one_of
-from geoconv._coordinates import ANGLES_AND_METRE, METRES
+from geoconv._common.checks import one_of
+from geoconv._common.coordinates import ANGLES_AND_METRE, METRES
 from geoconv._crs.database import as_crs, pyproj
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid
 from geoconv._engine import Kind

@@ -1,6 +1,6 @@
 """Geodetic to ECEF."""
 
-from geoconv._coordinates import is_position
+from geoconv._common.coordinates import is_position
 from geoconv._engine import stage
 from geoconv._vecmath import NAN, is_finite, select, sincos_degrees, sqrt
 

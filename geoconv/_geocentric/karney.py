@@ -6,7 +6,7 @@ power of two near the largest of them, which nothing finite can overflow or unde
 the papers is then `c` in that unit.
 """
 
-from geoconv._coordinates import all_finite
+from geoconv._common.coordinates import all_finite
 from geoconv._engine import Step, stage, step, where
 from geoconv._geocentric.shared import Shape, unit
 from geoconv._vecmath import (

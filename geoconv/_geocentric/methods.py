@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import Any, Literal
 
-from geoconv._checks import one_of
+from geoconv._common.checks import one_of
 from geoconv._ellipsoid import Ellipsoid, symbols
 from geoconv._engine import Step, step
 from geoconv._geocentric import (

@@ -3,7 +3,7 @@
 import functools
 from typing import Any
 
-from geoconv._coordinates import ECEF, geodetic
+from geoconv._common.coordinates import ECEF, geodetic
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid, symbols
 from geoconv._engine import Kind, Operation, Out, Step, conversion, shared, step
 from geoconv._geocentric.forward import about_axis, to_meridian

@@ -14,6 +14,8 @@ from geoconv._engine.call import Call
 from geoconv._engine.operation import ADAPTERS
 from geoconv._interop.request import Request
 
+__all__: list[str] = []
+
 # From the outermost wrapper to the innermost.
 _PACKAGES = {
     "astropy": "units",

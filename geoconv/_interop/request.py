@@ -4,8 +4,8 @@ import dataclasses
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, NamedTuple, Self, TypeVar
 
-from geoconv._column_names import candidates, find_columns
-from geoconv._coordinates import geodetic
+from geoconv._common.column_names import candidates, find_columns
+from geoconv._common.coordinates import geodetic
 from geoconv._engine import Kind, Operation
 from geoconv._engine.arrays import is_columns
 from geoconv._engine.call import Call

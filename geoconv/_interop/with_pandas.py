@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geoconv._common.labels import check_indexes
 from geoconv._interop.gaps import as_column
 from geoconv._interop.request import Request, Slot
-from geoconv._labels import check_indexes
 
 _OWN = (pd.Series, pd.DataFrame)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from geoconv._column_names import stated_unit
+from geoconv._common.column_names import stated_unit
 from geoconv._interop.request import Request, Slot
 
 # As the CF conventions and UDUNITS spell them.

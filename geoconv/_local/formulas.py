@@ -1,6 +1,6 @@
 """East, north and up: a turn about the polar axis to the origin's meridian, then one about east."""
 
-from geoconv._coordinates import all_finite
+from geoconv._common.coordinates import all_finite
 from geoconv._engine import exact, inlined, stage
 from geoconv._vecmath import (
     NAN,

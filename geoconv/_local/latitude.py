@@ -7,7 +7,8 @@ import functools
 
 from numpy.typing import ArrayLike
 
-from geoconv._checks import flag
+from geoconv._common.checks import flag
+from geoconv._common.labels import check_aligned
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid, symbols
 from geoconv._engine import (
     Array,
@@ -23,7 +24,6 @@ from geoconv._engine import (
     where,
 )
 from geoconv._geocentric.forward import to_meridian
-from geoconv._labels import check_aligned
 from geoconv._vecmath import NAN, atan2_degrees, is_finite, select, sincos_degrees, sqrt
 
 # Each pass gains a factor of e2²*a*|h|/(2*(a + h))², which is under 3e-5 within these limits.

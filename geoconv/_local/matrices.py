@@ -5,14 +5,14 @@ from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
-from geoconv._checks import flag
-from geoconv._coordinates import ECEF, all_finite, is_position
+from geoconv._common.checks import flag
+from geoconv._common.coordinates import ECEF, all_finite, is_position
+from geoconv._common.labels import check_aligned
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid, radii, symbols
 from geoconv._engine import Array, Program, angles_in, evaluate, stage, step
 from geoconv._engine.angle_units import RADIANS
 from geoconv._engine.arrays import allocate, as_real, broadcast_shape, split
 from geoconv._engine.call import PER_POINT, read_points
-from geoconv._labels import check_aligned
 from geoconv._local.formulas import rotate, rotate_back
 from geoconv._local.operations import ENU
 from geoconv._local.origin import about, check_origin, is_one

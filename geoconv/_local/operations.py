@@ -2,7 +2,7 @@
 
 from numpy.typing import ArrayLike
 
-from geoconv._coordinates import ANGLES_AND_METRE, ECEF, METRES, geodetic
+from geoconv._common.coordinates import ANGLES_AND_METRE, ECEF, METRES, geodetic
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid, symbols
 from geoconv._engine import Kind, Operation, Step, step
 from geoconv._geocentric.forward import to_meridian

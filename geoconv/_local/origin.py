@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from geoconv._checks import finite
-from geoconv._coordinates import is_position
+from geoconv._common.checks import finite
+from geoconv._common.coordinates import is_position
 from geoconv._ellipsoid import Ellipsoid, symbols
 from geoconv._engine import (
     Operation,

@@ -6,8 +6,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from geoconv._checks import finite, flag
-from geoconv._coordinates import geodetic
+from geoconv._common.checks import finite, flag
+from geoconv._common.coordinates import geodetic
+from geoconv._common.labels import check_aligned
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid, symbols
 from geoconv._engine import (
     Array,
@@ -20,7 +21,6 @@ from geoconv._engine import (
     evaluate,
     step,
 )
-from geoconv._labels import check_aligned
 from geoconv._projections.grid import (
     from_grid,
     join_meridian,

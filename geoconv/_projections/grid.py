@@ -3,7 +3,7 @@
 Between them a projection maps (lat, dlon) to a plane (x, y) whose unit is its own radius.
 """
 
-from geoconv._coordinates import is_carriable, is_position
+from geoconv._common.coordinates import is_carriable, is_position
 from geoconv._engine import stage
 from geoconv._vecmath import NAN, fma, is_finite, or_nan, rint, select, wrap_degrees
 

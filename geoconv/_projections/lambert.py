@@ -7,7 +7,7 @@ import functools
 import math
 from collections.abc import Mapping
 
-from geoconv._checks import positive
+from geoconv._common.checks import positive
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._engine import Step, stage, step
 from geoconv._projections.base import ConformalProjection, latitude

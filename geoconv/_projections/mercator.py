@@ -2,7 +2,7 @@
 
 from math import pi
 
-from geoconv._checks import positive
+from geoconv._common.checks import positive
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._engine import Step, rename, stage, step
 from geoconv._projections.base import ConformalProjection, Projection, latitude

@@ -2,7 +2,7 @@
 
 import math
 
-from geoconv._checks import positive
+from geoconv._common.checks import positive
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._engine import Step, inlined, stage, step
 from geoconv._projections.base import ConformalProjection, latitude

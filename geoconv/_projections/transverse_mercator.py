@@ -1,6 +1,6 @@
 """The transverse Mercator projection."""
 
-from geoconv._checks import positive
+from geoconv._common.checks import positive
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._engine import Step, step
 from geoconv._projections import krueger

@@ -2,7 +2,7 @@
 
 import math
 
-from geoconv._checks import one_of, positive
+from geoconv._common.checks import one_of, positive
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._engine import Kind
 

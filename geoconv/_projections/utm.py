@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
-from geoconv._coordinates import geodetic
+from geoconv._common.coordinates import geodetic
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid
 from geoconv._engine import (
     Kind,

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from geoconv._coordinates import is_position
+from geoconv._common.coordinates import is_position
 from geoconv._engine import inlined, stage
 from geoconv._projections.grid import from_grid, join_meridian, leave_meridian, to_grid
 from geoconv._projections.stereographic import factors, to_plane, to_sphere

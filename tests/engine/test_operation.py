@@ -95,3 +95,15 @@ def test_masked_steps_change_only_their_rows_and_lanes():
 def test_reading_a_lane_that_nothing_wrote_fails_at_link_time():
     with pytest.raises(KeyError, match="old"):
         Program([step(_copy)], ["x"], ["new"])
+
+
+def test_an_operation_says_what_it_takes_and_gives():
+    utm = gc.Utm(zone=32)
+    assert (utm.takes.columns, utm.takes.units) == (
+        ("lat", "lon", "h"),
+        ("degree", "degree", "metre"),
+    )
+    assert (utm.gives.columns, utm.gives.units) == (("easting", "northing", "h"), ("metre",) * 3)
+    chain = gc.EcefToGeodetic() >> utm
+    assert (chain.takes.columns, chain.gives) == (("x", "y", "z"), utm.gives)
+    assert (chain.inverse.takes, chain.inverse.gives) == (chain.gives, chain.takes)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from geoconv._checks import require
+from geoconv._common.checks import require
 from geoconv._datums.grids.grid import SPANS, BadGridError, Lattice, Role, Subgrid, children_first
 
 Metadata = dict[tuple[str, int | None], str]

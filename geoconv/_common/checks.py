@@ -7,27 +7,29 @@ import numbers
 from collections.abc import Iterable
 from types import ModuleType
 
+from geoconv._common.messages import Message, joined
+
 
 def finite(name: str, value: object) -> float:
     """`value` as a finite float."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a number, not {value!r}")
+        raise TypeError(Message("{} must be a number, not {!r}", name, value))
     if not math.isfinite(value):
-        raise ValueError(f"{name} must be finite, not {value!r}")
+        raise ValueError(Message("{} must be finite, not {!r}", name, value))
     return float(value)
 
 
 def positive(name: str, value: object) -> float:
     """`value` as a finite float above zero."""
     if (number := finite(name, value)) <= 0:
-        raise ValueError(f"{name} must be positive, not {value!r}")
+        raise ValueError(Message("{} must be positive, not {!r}", name, value))
     return number
 
 
 def flag(name: str, value: object) -> bool:
     """`value` as a bool. Text such as "false" would otherwise count as true."""
     if value not in (True, False):
-        raise TypeError(f"{name} must be True or False, not {value!r}")
+        raise TypeError(Message("{} must be True or False, not {!r}", name, value))
     return bool(value)
 
 
@@ -38,7 +40,9 @@ def one_of(what: str, value: object, choices: Iterable[str]) -> str:
         return spelled[value.lower()]
     close = difflib.get_close_matches(str(value).lower(), spelled, n=1)
     hint = f" Did you mean {spelled[close[0]]!r}?" if close else ""
-    raise ValueError(f"unknown {what} {value!r}.{hint} Choose from: {', '.join(spelled.values())}")
+    raise ValueError(
+        Message("unknown {} {!r}.{} Choose from: {}", what, value, hint, joined(spelled.values()))
+    )
 
 
 class MissingExtraError(ImportError):

@@ -1,6 +1,6 @@
 import pytest
 
-from geoconv._column_names import find_columns
+from geoconv._common.column_names import find_columns
 
 GEODETIC, ECEF = ("lat", "lon", "h"), ("x", "y", "z")
 

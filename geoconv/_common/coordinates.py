@@ -1,8 +1,8 @@
 """The two kinds of coordinates that every part of the geodesy shares."""
 
+from collections.abc import Hashable
 from typing import Literal
 
-from geoconv._ellipsoid import Ellipsoid
 from geoconv._engine import Kind, inlined
 from geoconv._vecmath import INF, is_finite
 
@@ -12,7 +12,7 @@ ANGLES_AND_METRE = ("degree", "degree", "metre")
 ECEF = Kind("ecef", ("x", "y", "z"), METRES)
 
 
-def geodetic(ellipsoid: Ellipsoid | None, height: Literal["h", "elevation"] | None = "h") -> Kind:
+def geodetic(ellipsoid: Hashable | None, height: Literal["h", "elevation"] | None = "h") -> Kind:
     """Latitude, longitude and a height. None leaves the ellipsoid or the sort of height open."""
     return Kind("geodetic", ("lat", "lon", "h"), ANGLES_AND_METRE, ellipsoid, height)
 

@@ -1,0 +1,1 @@
+"""What every floor shares: messages, checks, column names and kinds of coordinates."""
