@@ -4,10 +4,12 @@ from geoconv._engine.angle_units import angles_in, angles_out
 from geoconv._engine.kinds import Kind
 from geoconv._engine.operation import Operation, shared
 from geoconv._engine.primitives import Table, Table32, exact, inlined, read
-from geoconv._engine.program import Program, Step, copy, fill, rename, step, where
+from geoconv._engine.program import Program
 from geoconv._engine.runner import evaluate
 from geoconv._engine.signatures import Array, Out, PerPoint, conversion, zoned_conversion
 from geoconv._engine.stage import stage
+from geoconv._engine.steps import Step, copy, fill, rename, step, tally, where
+from geoconv._engine.tallies import tallying
 
 __all__ = [
     "Array",
@@ -32,6 +34,8 @@ __all__ = [
     "shared",
     "stage",
     "step",
+    "tally",
+    "tallying",
     "where",
     "zoned_conversion",
 ]

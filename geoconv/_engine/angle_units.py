@@ -17,8 +17,8 @@ from geoconv._engine.primitives import (
     select,
     to_bits,
 )
-from geoconv._engine.program import Step, step, where
 from geoconv._engine.stage import stage
+from geoconv._engine.steps import Step, step, where
 
 # Each factor is a double and its rounding error, so that a conversion rounds once.
 DEGREES, DEGREES_LOW = 57.29577951308232, -1.9878495670576283e-15

@@ -22,7 +22,10 @@ PITCH = TILE + 8
 
 DTYPES = (np.dtype(np.float64), np.dtype(np.float32), np.dtype(np.int64))
 FLOAT64, FLOAT32, INT64 = 0, 1, 2
-_HEAD = 6  # words in front of the lanes' offsets in Program.code
+HEAD = 6  # words in front of the outputs' offsets in Program.code
+SKIP, COUNT = 0, 1
+"""Steps that the driver does itself, in the place of a stage's address. Each takes a lane and
+a word: how many words to skip if the lane is all zero, or which counter to add its rows to."""
 
 
 @exact
@@ -135,9 +138,17 @@ def _any(lane: Any, rows: int) -> bool:
     return bits != 0
 
 
-def _drive(code: int, columns: int, start: int, stop: int) -> None:
+@exact
+def _count(lane: Any, rows: int) -> int:
+    found = 0
+    for row in range(rows):
+        found += abs(lane[row]) > 0
+    return found
+
+
+def _drive(code: int, columns: int, start: int, stop: int, counts: int) -> None:
     head = _words(code, 0)
-    lanes, inputs, outputs, steps = head[1], head[2], head[3], head[4]
+    lanes, inputs, outputs, end = head[1], head[2], head[3], head[4]
     tile = scratch(lanes * PITCH)
     streams = _words(scratch(2 * (inputs + outputs)), 0)
     count = find_streams(columns, inputs + outputs, streams) if stop - start > TILE else 0
@@ -147,39 +158,44 @@ def _drive(code: int, columns: int, start: int, stop: int) -> None:
         rows = min(TILE, stop - first)
         ahead = fetch(streams, count, first + TILE, share)
         _gather_tile(columns, inputs, first, tile, rows)
-        at, tested, needed = _HEAD + inputs + outputs, -1, True
-        for _ in range(steps):
-            length, address, mask = head[at], head[at + 1], head[at + 2]
-            if mask != tested:  # masked steps come in runs, and never write their own mask
-                tested, needed = mask, mask < 0 or _any(_words(tile, mask), rows)
-            if mask < 0:
-                ahead = fetch(streams, count, ahead, share)
-            if needed:
-                call(address, (tile, (rows + GROUP - 1) // GROUP, code + 8 * (at + 3)))
+        at = masked_until = HEAD + outputs
+        while at < end:
+            length, address = head[at], head[at + 1]
+            if address == SKIP:
+                masked_until = max(masked_until, at + length + head[at + 3])
+                if not _any(_words(tile, head[at + 2]), rows):
+                    length += head[at + 3]
+            elif address == COUNT:
+                lane = pointer(tile + 8 * head[at + 2], np.float64)
+                _words(counts, head[at + 3])[0] += _count(lane, rows)
+            else:
+                if at >= masked_until:
+                    ahead = fetch(streams, count, ahead, share)
+                call(address, (tile, (rows + GROUP - 1) // GROUP, code + 8 * (at + 2)))
             at += length
         fetch(streams, count, ahead, share)
-        offsets = _words(code, _HEAD + inputs)
+        offsets = _words(code, HEAD)
         _scatter_tile(columns + 24 * inputs, outputs, offsets, first, tile, rows)
 
 
-def _drive_packed(code: int, source: Any, target: Any) -> None:
+def _drive_packed(code: int, source: Any, target: Any, counts: int) -> None:
     columns = scratch(18)
     for i in range(6):
         column = _words(columns, 3 * i)
         start = np.int64(source.ctypes.data if i < 3 else target.ctypes.data)
         column[0], column[1], column[2] = start + 8 * (i % 3), 24, FLOAT64
-    call(_words(code, 0)[0], (code, columns, 0, source.size // 3))
+    call(_words(code, 0)[0], (code, columns, 0, source.size // 3, counts))
 
 
 @functools.cache
 def driver() -> Any:
-    """The C function `(code, columns, start, stop)`. Called through ctypes, it frees the GIL."""
-    return compile_cached(cfunc, _drive, types.void(*[types.int64] * 4))
+    """The C function `(code, columns, start, stop, counts)`. Through ctypes, it frees the GIL."""
+    return compile_cached(cfunc, _drive, types.void(*[types.int64] * 5))
 
 
 @functools.cache
 def packed_driver() -> Any:
-    """`(code, source, target)` on flattened N×3 float64 arrays, at the least cost per call."""
+    """`(code, source, target, counts)` on flattened N×3 float64 arrays."""
     source = types.Array(types.float64, 1, "C", readonly=True)
-    signature = types.void(types.int64, source, types.float64[::1])
+    signature = types.void(types.int64, source, types.float64[::1], types.int64)
     return compile_cached(njit, _drive_packed, signature, nogil=True)

@@ -37,14 +37,14 @@ def scratch(typing: Any, words: Any) -> Any:
 
 @_intrinsic
 def call(typing: Any, address: Any, arguments: Any) -> Any:
-    """Call the C function at `address` with a tuple of addresses and counts."""
+    """Call the C function at `address` with a tuple of words. Its result, if any, is a word."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         values = cgutils.unpack_tuple(builder, args[1])
-        function = ir.FunctionType(ir.VoidType(), [value.type for value in values])
-        builder.call(builder.inttoptr(args[0], function.as_pointer()), values)
+        function = ir.FunctionType(ir.IntType(64), [value.type for value in values])
+        return builder.call(builder.inttoptr(args[0], function.as_pointer()), values)
 
-    return types.void(types.int64, types.UniTuple(types.int64, len(arguments))), emit
+    return types.int64(types.int64, types.UniTuple(types.int64, len(arguments))), emit
 
 
 @_intrinsic

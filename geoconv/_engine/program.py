@@ -1,57 +1,19 @@
-"""A program: stages with their constants, linked to the lanes of a tile by name."""
+"""A program: steps, linked to the lanes of a tile by name."""
 
 import dataclasses
 import typing
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from geoconv._engine.driver import PITCH, driver, packed_driver
+from geoconv._engine.driver import COUNT, HEAD, PITCH, SKIP, driver, packed_driver
 from geoconv._engine.primitives import Table, select, to_bits
-from geoconv._engine.stage import STAGES, Stage, stage
-
-
-@dataclasses.dataclass(frozen=True, eq=False)
-class Step:
-    """One run of a stage over the tile or, with no stage, a renaming of lanes."""
-
-    stage: Stage | None
-    reads: tuple[str, ...]
-    writes: tuple[str, ...]
-    constants: tuple[Any, ...] = ()
-    mask: str | None = None
-
-    def on(self, **lanes: str) -> "Step":
-        """This step, with each lane `name=other` read from and written to `other` instead."""
-        if unknown := lanes.keys() - {*self.reads, *self.writes}:
-            raise KeyError(f"the step has no lane {sorted(unknown)}")
-        reads, writes = (tuple(lanes.get(n, n) for n in ns) for ns in (self.reads, self.writes))
-        return dataclasses.replace(self, reads=reads, writes=writes)
-
-
-def step(formula: Callable[..., Any], symbols: Mapping[str, Any] = {}, /, **values: Any) -> Step:
-    """Bind the constants of a `@stage` formula, from `values` and then from `symbols`."""
-    found = STAGES[formula]
-    if unknown := values.keys() - found.constants.keys():
-        raise KeyError(f"{formula.__name__} has no constant {sorted(unknown)}")
-    constants = tuple(values[n] if n in values else symbols[n] for n in found.constants)
-    return Step(found, found.reads, found.writes, constants)
-
-
-def rename(**lanes: str) -> Step:
-    """Call each lane `new=old` by its new name from here on, all at once and at no cost."""
-    return Step(None, tuple(lanes.values()), tuple(lanes))
-
-
-@stage("lane")
-def _fill(*, value: float) -> float:
-    return value
-
-
-@stage("new")
-def _copy(old: float) -> float:
-    return old
+from geoconv._engine.stage import STAGES, stage
+from geoconv._engine.steps import Step as Step
+from geoconv._engine.steps import Tally, Where, _copy
+from geoconv._engine.steps import free_lanes as free_lanes
+from geoconv._engine.tallies import Announcer, report
 
 
 @stage("lane")
@@ -59,82 +21,79 @@ def _blend(lane: float, fresh: float, mask: float) -> float:
     return select(mask != 0, fresh, lane)
 
 
-def fill(**lanes: float) -> list[Step]:
-    """Give each lane one value in every row."""
-    return [step(_fill, value=value).on(lane=name) for name, value in lanes.items()]
+@stage("lane")
+def _within(lane: float, mask: float) -> float:
+    return select(mask != 0, lane, 0.0)
 
 
-def copy(**lanes: str) -> list[Step]:
-    """Copy each lane `new=old`."""
-    return [step(_copy).on(new=new, old=old) for new, old in lanes.items()]
+@dataclasses.dataclass
+class _Call:
+    """A stage's address, SKIP or COUNT; the values that it reads and writes; other operands."""
+
+    address: int
+    reads: Sequence[int]
+    writes: Sequence[int] = ()
+    words: Sequence[int] = ()
+
+    def __len__(self) -> int:
+        return 2 + len(self.reads) + len(self.writes) + len(self.words)
 
 
-def where(mask: str, steps: Sequence[Step], *, into: Sequence[str]) -> list[Step]:
-    """Let `steps` change the lanes `into` in the rows where the lane `mask` is not zero.
+class _Linker:
+    """Turns steps into calls. Each result is a numbered value, which only a blend overwrites."""
 
-    Nothing else that they write is kept, and a tile with no such row skips them. An inner
-    `where` still blends, but is skipped only with the outer one.
-    """
-    own: dict[str, str] = {}
-    masked = []
-    for each in steps:
-        reads = tuple(own.get(name, name) for name in each.reads)
-        own |= {name: f"{mask}.{name}" for name in each.writes}
-        writes = tuple(own[name] for name in each.writes)
-        masked.append(Step(each.stage, reads, writes, each.constants, mask))
-    blends = [step(_blend).on(lane=name, fresh=own[name], mask=mask) for name in into]
-    return masked + [dataclasses.replace(blend, mask=mask) for blend in blends]
+    def __init__(self, inputs: int) -> None:
+        self.calls: list[_Call] = []
+        self.values = inputs
+        self.keys: dict[Announcer, int] = {}
+        self.tables: list[Any] = []
 
+    def link(self, steps: Iterable[Step], names: dict[str, int], mask: int | None = None) -> None:
+        """Add `steps`, and update `names`. Under a `mask`, the values so far must not change."""
+        outer = 0 if mask is None else self.values
 
-def free_lanes(steps: Iterable[Step]) -> set[str]:
-    """The lanes that `steps` read before any of them writes."""
-    free: set[str] = set()
-    written: set[str] = set()
-    for each in steps:
-        free |= set(each.reads) - written
-        written |= set(each.writes)
-    return free
+        def own(value: int) -> int:
+            return self._apply(_copy, value) if value < outer else value
 
+        def masked(value: int) -> int:
+            return value if mask is None else self._apply(_within, value, mask)
 
-class Program:
-    """Compiled steps that take the lanes `inputs` to the lanes `outputs`.
-
-    `code` is what the driver reads: the driver's address; the counts of lanes, inputs, outputs,
-    steps and unmasked steps; the offsets of the inputs and the outputs; then for each step its
-    length, its stage's address, its mask's offset or -1, and its operands.
-    """
-
-    def __init__(self, steps: Iterable[Step], inputs: Sequence[str], outputs: Sequence[str]):
-        self.inputs, self.outputs = tuple(inputs), tuple(outputs)
-        self._tables: list[Any] = []  # the code holds only their addresses
-        offsets = {name: i * PITCH for i, name in enumerate(inputs)}
-        lanes, first = len(offsets), list(offsets.values())
-        calls = []
         for each in steps:
-            if each.stage is None:
-                moved = [offsets.pop(name) for name in each.reads]
-                offsets.update(zip(each.writes, moved, strict=True))
+            reads = [names[name] for name in each.reads]
+            if isinstance(each, Tally):
+                counter = self.keys.setdefault(each.key, len(self.keys))
+                self.calls.append(_Call(COUNT, [masked(reads[0])], words=[counter]))
                 continue
-            words = [each.stage.address, -1 if each.mask is None else offsets[each.mask]]
-            words += [offsets[name] for name in each.reads]
-            for name in each.writes:
-                if name not in offsets:
-                    offsets[name], lanes = lanes * PITCH, lanes + 1
-                words.append(offsets[name])
-            for annotation, value in zip(
-                each.stage.constants.values(), each.constants, strict=True
-            ):
-                words += self._encode(annotation, value)
-            calls.append([len(words) + 1, *words])
-        unmasked = sum(call[2] < 0 for call in calls)
-        head = [driver().address, lanes, len(inputs), len(outputs), len(calls), unmasked]
-        ends = first + [offsets[name] for name in outputs]
-        self.code = np.array(head + ends + [w for call in calls for w in call], dtype=np.int64)
-        self.address = self.code.ctypes.data
+            if isinstance(each, Where):
+                writes = [own(value) for value in reads[1 : 1 + len(each.writes)]]
+                inner = dict(zip(each.shared, reads[1:], strict=True))
+                self._block(each, inner, masked(reads[0]), writes)
+            elif each.stage is None:
+                writes = [own(names.pop(name)) for name in each.reads]
+            else:
+                constants = zip(each.stage.constants.values(), each.constants, strict=True)
+                words = [word for pair in constants for word in self._encode(*pair)]
+                writes = self._call(each.stage.address, reads, len(each.writes), words)
+            names.update(zip(each.writes, writes, strict=True))
 
-    def run_packed(self, source: Any, target: Any) -> None:
-        """Run on flattened N×3 float64 arrays, at the least cost per call."""
-        packed_driver()(self.address, source, target)
+    def _block(self, block: Where, names: dict[str, int], mask: int, into: list[int]) -> None:
+        skip = _Call(SKIP, [mask], words=[0])
+        self.calls.append(skip)
+        first = len(self.calls)
+        self.link(block.body, names, mask)
+        pairs = zip(into, block.shared, strict=False)
+        for value, name in sorted(pairs, key=lambda pair: pair[0] == mask):  # the mask goes last
+            self.calls.append(_Call(STAGES[_blend].address, [value, names[name], mask], [value]))
+        skip.words = [sum(map(len, self.calls[first:]))]
+
+    def _call(self, address: int, reads: Sequence[int], count: int, words: list[int]) -> list[int]:
+        writes = list(range(self.values, self.values + count))
+        self.values += count
+        self.calls.append(_Call(address, reads, writes, words))
+        return writes
+
+    def _apply(self, formula: Callable[..., Any], *reads: int) -> int:
+        return self._call(STAGES[formula].address, reads, 1, [])[0]
 
     def _encode(self, annotation: Any, value: Any) -> Iterator[int]:
         if annotation is float:
@@ -147,5 +106,59 @@ class Program:
             table = np.require(value, dtype, ["C", "A"]).ravel()
             if not table.size:
                 raise ValueError("a table needs at least one value")
-            self._tables.append(table)
+            self.tables.append(table)
             yield from (table.ctypes.data, to_bits(table.size - 1.0))
+
+
+def _assign_lanes(calls: list[_Call], inputs: int, results: list[int]) -> dict[int, int]:
+    """A lane for each value. Once a value has been read for the last time, its lane is free."""
+    last = {value: at for at, call in enumerate(calls) for value in (*call.reads, *call.writes)}
+    last |= dict.fromkeys(results, len(calls))
+    lanes, count = {value: value for value in range(inputs)}, inputs
+    free: list[int] = []
+    for at, call in enumerate(calls):
+        # A stage reads a row before it writes it, so a result may take the lane of an argument.
+        free += [lanes[v] for v in {*call.reads}.difference(call.writes) if last[v] == at]
+        for value in call.writes:
+            if value not in lanes:
+                lanes[value] = free.pop() if free else count
+                count = max(count, lanes[value] + 1)
+        free += [lanes[value] for value in call.writes if last[value] == at]
+    return lanes
+
+
+class Program:
+    """Compiled steps that take the lanes `inputs` to the lanes `outputs`.
+
+    `code` is what the driver reads: the driver's address; the counts of lanes, inputs, outputs,
+    words and unmasked steps; the offsets of the outputs; then for each step its length, its
+    stage's address and its operands. `keys` are those of its tallies, one for each counter.
+    """
+
+    def __init__(self, steps: Iterable[Step], inputs: Sequence[str], outputs: Sequence[str]):
+        self.inputs, self.outputs = tuple(inputs), tuple(outputs)
+        steps, linker = list(steps), _Linker(len(inputs))
+        names = {name: value for value, name in enumerate(inputs)}
+        linker.link(steps, names)
+        self.keys = tuple(linker.keys)
+        self._tables = linker.tables  # the code holds only their addresses
+        results = [names[name] for name in outputs]
+        lanes = _assign_lanes(linker.calls, len(inputs), results)
+        body = [lanes[value] * PITCH for value in results]
+        for call in linker.calls:
+            offsets = [lanes[value] * PITCH for value in (*call.reads, *call.writes)]
+            body += [len(call), call.address, *offsets, *call.words]
+        self.lanes = max(lanes.values(), default=0) + 1
+        unmasked = sum(each.stage is not None for each in steps)
+        head = [driver().address, self.lanes, len(inputs), len(outputs), HEAD + len(body), unmasked]
+        self.code = np.array(head + body, dtype=np.int64)
+        self.address = self.code.ctypes.data
+
+    def run_packed(self, source: Any, target: Any) -> None:
+        """Run on flattened N×3 float64 arrays, at the least cost per call."""
+        if not self.keys:
+            packed_driver()(self.address, source, target, 0)
+            return
+        counts = np.zeros(len(self.keys), np.int64)
+        packed_driver()(self.address, source, target, counts.ctypes.data)
+        report(self.keys, counts.tolist())

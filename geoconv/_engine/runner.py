@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from geoconv._engine.arrays import allocate, as_real, broadcast_shape, overlap
 from geoconv._engine.driver import DTYPES, driver
 from geoconv._engine.program import Program
+from geoconv._engine.tallies import report
 from geoconv._engine.threads import check_threads, run_blocks
 
 _BUFFER = 8192  # rows converted at a time from a layout that the driver cannot read
@@ -69,12 +70,21 @@ def _describe(array: NDArray[Any]) -> tuple[int, int, int] | None:
 
 def _run(program: Program, arrays: list[NDArray[Any]], rows: int, threads: int | None) -> None:
     drive = driver().ctypes
+    tallies: list[NDArray[np.int64]] = []
+
+    def counters() -> int:
+        """Each block counts on its own, so that threads share nothing."""
+        if not program.keys:
+            return 0
+        tallies.append(counts := np.zeros(len(program.keys), np.int64))
+        return _address(counts)
+
     described = [_describe(array) for array in arrays]
     if all(described):
         table = np.array(described, dtype=np.int64)
 
         def work(start: int, stop: int) -> None:
-            drive(program.address, _address(table), start, stop)
+            drive(program.address, _address(table), start, stop, counters())
 
     else:
         inputs = len(program.inputs)
@@ -85,10 +95,13 @@ def _run(program: Program, arrays: list[NDArray[Any]], rows: int, threads: int |
 
         def work(start: int, stop: int) -> None:
             pieces = np.nditer(arrays, flags, modes, dtypes, "C", "unsafe", buffersize=_BUFFER)
+            counts = counters()
             with pieces, np.errstate(all="ignore"):  # a long double may overflow: a NaN row
                 pieces.iterrange = (start, stop)  # type: ignore[misc]
                 for piece in pieces:
                     table = np.array([_describe(column) for column in piece], dtype=np.int64)
-                    drive(program.address, _address(table), 0, len(piece[0]))
+                    drive(program.address, _address(table), 0, len(piece[0]), counts)
 
     run_blocks(work, rows, threads)
+    if tallies:
+        report(program.keys, np.sum(tallies, axis=0).tolist())

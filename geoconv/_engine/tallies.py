@@ -1,0 +1,39 @@
+"""What becomes of the rows that `tally` steps count: each key announces its own, once a call."""
+
+import contextlib
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
+from typing import Any, Protocol
+
+
+class Announcer(Protocol):
+    """The key of a tally. Equal keys share one count."""
+
+    def __hash__(self) -> int: ...
+
+    def announce(self, rows: int, /) -> None:
+        """Warn or raise, on the caller's thread, once the results are written."""
+
+
+_COLLECTED: ContextVar[Counter[Any] | None] = ContextVar("tallies", default=None)
+
+
+@contextlib.contextmanager
+def tallying() -> Iterator[Counter[Any]]:
+    """Collect the counts of the calls made inside, by key, and announce none."""
+    counts: Counter[Any] = Counter()
+    token = _COLLECTED.set(counts)
+    try:
+        yield counts
+    finally:
+        _COLLECTED.reset(token)
+
+
+def report(keys: Iterable[Announcer], counts: Iterable[int]) -> None:
+    collected = _COLLECTED.get()
+    for key, rows in zip(keys, counts, strict=True):
+        if rows and collected is None:
+            key.announce(rows)
+        elif rows and collected is not None:
+            collected[key] += rows
