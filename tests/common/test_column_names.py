@@ -1,6 +1,6 @@
 import pytest
 
-from geoconv._common.column_names import find_columns
+from geoconv._common.column_names import candidates, find_columns, may_mean
 
 GEODETIC, ECEF = ("lat", "lon", "h"), ("x", "y", "z")
 
@@ -45,3 +45,57 @@ def test_other_units_can_be_expected():
     assert find_columns(headers, ("easting", "northing", "h"), units) == headers
     with pytest.raises(ValueError, match="US survey foot, but must be the foot"):
         find_columns(headers, ("easting", "northing", "h"), ("foot", "foot", "metre"))
+
+
+@pytest.mark.parametrize(
+    ("wanted", "headers", "beside"),
+    [
+        (GEODETIC, "dropoff_latitude dropoff_longitude dropoff_alt", "alt tree_height long_name"),
+        (GEODETIC, "dropoff_latitude dropoff_longitude h", "pickup_latitude"),
+        (GEODETIC, "lat lon h", "gps_lat gps_lon gps_alt home_lat home_lon"),
+        (GEODETIC, "gps_lat gps_lon gps_alt", "alt home_lat home_lon"),
+        (GEODETIC, "lat lon GPSAltitude", "baro_altitude"),
+        (GEODETIC, "STARTLAT STARTLON height", "flat gallon"),
+        (GEODETIC, "lat2 lon2 h2", ""),
+        (GEODETIC, "stopLatDeg stopLngDeg stopHeightM", "lat_error lon_error"),
+        (ECEF, "pos_x pos_y pos_z", "vel_x vel_y vel_z acc_x acc_y acc_z"),
+        (ECEF, "x y z", "sat_x sat_y sat_z"),
+        (("easting", "northing", "zone"), "utm_e utm_n utm_zone", "time_zone n_sats"),
+    ],
+)
+def test_names_may_share_an_affix(wanted, headers, beside):
+    assert find_columns([*beside.split(), *headers.split()], wanted) == tuple(headers.split())
+
+
+@pytest.mark.parametrize(
+    ("headers", "message"),
+    [
+        ("a_lat a_lon b_lat b_lon h", "'a_lat' and 'b_lat' could each be lat"),
+        ("pickup_lat dropoff_lon h", "no column for lat, lon "),
+        ("lat pickup_lat pickup_lon h", "no column for lon "),
+        ("lat lon home_lat home_lon home_alt", "no column for h "),
+        ("lat lon baro_altitude speed_km_h heading", "no column for h "),
+        ("antenna_lat antenna_lon antenna_height", "no column for h "),
+        ("site_lat site_lon site_height_ft", "'site_height_ft' is the foot"),
+    ],
+)
+def test_an_affix_does_not_join_strangers(headers, message):
+    with pytest.raises(ValueError, match=message):
+        find_columns(headers.split(), GEODETIC)
+
+
+@pytest.mark.parametrize(
+    "form",
+    ["{}_error", "sigma_{}", "sd_{}", "vel_{}", "{}_min", "d{}", "{} (m/s)", "{} (li)", "{}E7"],
+)
+@pytest.mark.parametrize("columns", [GEODETIC, ECEF, ("east", "north", "up")])
+def test_a_name_that_speaks_of_a_coordinate_is_not_it(form, columns):
+    names = [form.format(column) for column in columns]
+    assert not any(candidates(names, column) for column in columns)
+    assert not any(may_mean(name, column) for name in names for column in columns)
+
+
+def test_a_name_alone_may_have_any_affix():
+    assert [c for c in (*GEODETIC, *ECEF) if may_mean("dropoff_longitude", c)] == ["lon"]
+    assert not may_mean("lat_x", "x")
+    assert not may_mean(None, "north")
