@@ -21,7 +21,7 @@ from geoconv._angles import (
     parse_lat_lon,
 )
 from geoconv._common.messages import AreaWarning, GeoconvWarning
-from geoconv._crs import CrsTransformation, from_crs, from_proj
+from geoconv._crs import CrsTransformation, from_proj
 from geoconv._datums import *  # noqa: F403
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._ellipsoidal import (
@@ -67,6 +67,7 @@ from geoconv._local import (
     ned_to_ecef,
     ned_to_geodetic,
 )
+from geoconv._plan import from_crs
 from geoconv._projections import *  # noqa: F403
 from geoconv._version import __version__
 
@@ -127,6 +128,8 @@ __all__ = [
     "packed_to_degrees",
     "parse_angle",
     "parse_lat_lon",
+    "read_file",
+    "scan_file",
 ]
 __all__ += _datums.__all__
 __all__ += _interop.__all__
@@ -134,9 +137,10 @@ __all__ += _projections.__all__
 
 if _typing.TYPE_CHECKING:
     from geoconv._compare.table import compare
-    from geoconv._files import convert_file
+    from geoconv._convert import convert_file, read_file, scan_file
 else:
-    _ON_DEMAND = {"compare": "geoconv._compare.table", "convert_file": "geoconv._files"}
+    _ON_DEMAND = {"compare": "geoconv._compare.table"}
+    _ON_DEMAND |= dict.fromkeys(["convert_file", "read_file", "scan_file"], "geoconv._convert")
 
     def __getattr__(name):
         """Load what needs Polars only when it is asked for."""

@@ -1,8 +1,11 @@
+import shlex
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 from hypothesis import settings
 
+from geoconv._cli import main
 from tests.support import ROOT
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -16,3 +19,31 @@ def data() -> Path:
     if not folder.is_dir():
         pytest.skip("the reference data is not in ../shared/data")
     return folder
+
+
+@pytest.fixture(autouse=True)
+def _files_go_to_a_scratch_folder(request, monkeypatch):
+    if request.path.relative_to(ROOT).parts[1] in ("cli", "convert", "formats", "plan"):
+        monkeypatch.chdir(request.getfixturevalue("tmp_path"))
+
+
+@pytest.fixture
+def geoconv():
+    """Runs a command line in this process, and checks its exit status."""
+
+    def run(line, status=0, stdin=None):
+        result = CliRunner().invoke(main, shlex.split(line), stdin, catch_exceptions=False)
+        assert result.exit_code == status, result.stderr
+        return result
+
+    return run
+
+
+@pytest.fixture
+def small_batches(monkeypatch):
+    """Makes a file of a few hundred rows stream in many pieces."""
+    monkeypatch.setattr("geoconv._formats.text.decoding.CHUNK", 4096)
+    monkeypatch.setattr("geoconv._formats.gnss.lines._ROWS", 50, raising=False)
+    monkeypatch.setattr("geoconv._formats.las.reader._POINTS", 200)
+    for module in ("arrow", "npy"):
+        monkeypatch.setattr(f"geoconv._formats.{module}.BATCH_ROWS", 1000)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 import numpy as np
 
-from geoconv._cli.messages import say
+from geoconv._cli.messages import say, tell
 from geoconv._compare.samples import BANDS
 from geoconv._engine import Array
 from geoconv._geocentric.methods import METHODS
@@ -45,7 +45,7 @@ def compare(
     The points are sampled from a band of heights, or are those of FILE, taken to ECEF.
     """
     from geoconv._compare import plots, table
-    from geoconv._files.atomic import refuse_existing
+    from geoconv._convert.atomic import refuse_existing
 
     if file is None and (from_ or columns):
         raise click.UsageError("--from and --columns describe a FILE")
@@ -64,22 +64,22 @@ def compare(
 
 
 def _read_ecef(file: str, from_: str | None, columns: str | None) -> Array:
-    from geoconv._files.convert import as_path, naming
-    from geoconv._files.formats import open_reader
-    from geoconv._files.options import Options
-    from geoconv._files.positions import PositionReader
-    from geoconv._files.route import plan
+    from geoconv._convert.convert import as_path, naming
+    from geoconv._convert.options import Options
+    from geoconv._convert.stream import Stream
+    from geoconv._formats.table import open_reader
 
-    path, options = as_path(file), Options(to="ecef", from_=from_, columns=columns)
+    path, options = (
+        as_path(file),
+        Options(to="ecef", from_=from_, columns=columns, on_error="blank"),
+    )
     parts = [np.empty((0, 3))]
-    with naming(path), open_reader(path, options) as reader:
-        source, route = plan(reader, options, lambda text: say(f"note: {text}"))
-        positions = PositionReader(source, options)
-        for batch in reader.batches(positions.columns, source.letter_columns):
+    with naming(path), open_reader(path, options.reading) as reader:
+        for _, new, _ in Stream(reader, options, tell).batches():
             if (count := sum(map(len, parts))) >= _MOST_POINTS:
                 say(f"note: took only the first {count:,} rows")
                 break
-            parts.append(np.stack(route.convert(positions.read(batch)), axis=-1))
+            parts.append(np.stack([column.to_numpy() for column in new], axis=-1))
     xyz = np.concatenate(parts)
     if gaps := np.isnan(xyz).any(axis=1).sum():
         say(f"note: left out the rows with no readable position: {gaps:,} of {len(xyz):,}")

@@ -9,12 +9,20 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from geoconv._cli.messages import complain, let_ctrl_c_end_a_wait, printable, progress_bar, say
+from geoconv._cli.messages import (
+    complain,
+    let_ctrl_c_end_a_wait,
+    printable,
+    progress_bar,
+    say,
+    tell,
+)
+from geoconv._common.messages import Message
 
 if TYPE_CHECKING:
-    from geoconv._files.convert import Report
-    from geoconv._files.many import Job
-    from geoconv._files.options import Options
+    from geoconv._convert.convert import Report
+    from geoconv._convert.many import Job
+    from geoconv._convert.options import Options
 
 Command = Callable[..., None]
 
@@ -61,6 +69,8 @@ def _reading_options(command: Command) -> Command:
             type=click.Choice(["degrees", "packed", "nmea"]),
             help="Plain numbers are degrees, DDD.MMSS or DDDMM.MMMM.",
         ),
+        click.option("--format", metavar="NAME", help="Of the input; see geoconv formats."),
+        click.option("--layer", metavar="NAME", help="The layer or sheet to read."),
         click.option("--delimiter", metavar="CHAR", help="Of input text; also tab or space."),
         click.option("--encoding", metavar="NAME", help="Of input text, such as cp1252."),
     ]
@@ -85,6 +95,8 @@ def _reading_options(command: Command) -> Command:
     "--grid-dir", "grid_dirs", metavar="FOLDER", multiple=True, help="Look for grids here."
 )
 @click.option("--append", is_flag=True, help="Keep the source columns too.")
+@click.option("--to-format", metavar="NAME", help="Of the output, where its suffix does not say.")
+@click.option("--escape-formulas", is_flag=True, help="Keep a spreadsheet from running text.")
 @click.option("--decimals", metavar="N[,N,N]", callback=_list_of(int), help="Round text output.")
 @click.option("--scale", metavar="S[,S,S]", callback=_list_of(float), help="Of LAS output.")
 @click.option(
@@ -118,10 +130,10 @@ def convert(
     geoconv convert cloud.laz cloud_utm.laz --to EPSG:26910
     geoconv convert *.pos out/ --to enu --origin 35.16,136.88,41 --suffix .parquet
     """
-    from geoconv._files.convert import as_path
-    from geoconv._files.many import Job, list_jobs
-    from geoconv._files.options import Options
-    from geoconv._files.route import check_request
+    from geoconv._convert.convert import as_path
+    from geoconv._convert.many import Job, list_jobs
+    from geoconv._convert.options import Options
+    from geoconv._convert.request import check_request
 
     let_ctrl_c_end_a_wait()
     check_request(options := Options(**keywords))
@@ -143,15 +155,6 @@ def convert(
         _convert_one(as_path(inputs[0]), as_path(output), options, quiet)
 
 
-def _note(text: str, quiet: bool, prefix: str = "") -> None:
-    from geoconv._files.table import WARNING
-
-    if text.startswith(WARNING):
-        say(WARNING + prefix + text.removeprefix(WARNING))
-    elif not quiet:
-        say(f"note: {prefix}{text}")
-
-
 def _summary(report: "Report", destination: Path | None, options: "Options") -> str:
     text = f"wrote {report.rows:,} row{'s' * (report.rows != 1)}"
     text += f" to {destination}" * (destination is not None)
@@ -163,7 +166,7 @@ def _summary(report: "Report", destination: Path | None, options: "Options") -> 
 def _convert_one(
     source: Path | None, destination: Path | None, options: "Options", quiet: bool
 ) -> None:
-    from geoconv._files.convert import convert_one
+    from geoconv._convert.convert import convert_one
 
     with progress_bar(not quiet, unit=" rows", unit_scale=True) as bar:
 
@@ -172,7 +175,7 @@ def _convert_one(
                 bar.total = round(rows / share) if share else None
                 bar.update(rows - bar.n)
 
-        report = convert_one(source, destination, options, lambda text: _note(text, quiet), advance)
+        report = convert_one(source, destination, options, lambda note: tell(note, quiet), advance)
     if not quiet and (destination or report.missing or report.failed):
         say(_summary(report, destination, options))
 
@@ -180,8 +183,8 @@ def _convert_one(
 def _convert_many(
     jobs: "list[Job]", options: "Options", skip_existing: bool, scheduler: str | None, quiet: bool
 ) -> None:
-    from geoconv._files.atomic import refuse_existing
-    from geoconv._files.many import run_here, run_on_cluster
+    from geoconv._convert.atomic import refuse_existing
+    from geoconv._convert.many import run_here, run_on_cluster
 
     # An output takes its name only once it is whole, so one that exists is done.
     due = [job for job in jobs if not (skip_existing and job.destination.is_file())]
@@ -199,8 +202,8 @@ def _convert_many(
             if isinstance(outcome, Exception):
                 statuses.append(complain(outcome))
             else:
-                for text in outcome.notes:
-                    _note(text, quiet, f"{job.source}: ")
+                for note in outcome.notes:
+                    tell(note, quiet, job.source)
                 if not quiet:
                     say(_summary(outcome, job.destination, options))
             if bar is not None:
@@ -218,12 +221,14 @@ def _convert_many(
 @_reading_options
 def info(file: str, **keywords: Any) -> None:
     """Show a file's format, columns, system, count and extent."""
-    from geoconv._files.convert import as_path
-    from geoconv._files.info import describe
-    from geoconv._files.options import Options
+    from geoconv._convert.convert import as_path
+    from geoconv._convert.info import describe
+    from geoconv._convert.options import Options
 
     let_ctrl_c_end_a_wait()
     lines = describe(as_path(file), Options(**keywords))
     width = max(len(label) for label, _ in lines)
     for label, text in lines:
-        click.echo(f"{label:{width}}  {printable(text)}")
+        click.echo(
+            f"{label:{width}}  {printable(text.for_command if isinstance(text, Message) else text)}"
+        )

@@ -11,6 +11,8 @@ from typing import Any
 
 import click
 
+from geoconv._common.messages import DataError, Message, message_of
+
 BAD_DATA, BAD_USAGE = 1, 2
 _BAR_STYLE = {"delay": 1, "leave": False}
 _MISTAKES = (FileNotFoundError, FileExistsError, IsADirectoryError, NotADirectoryError)
@@ -18,12 +20,7 @@ _MISTAKES = (FileNotFoundError, FileExistsError, IsADirectoryError, NotADirector
 
 def complain(error: BaseException) -> int:
     """Say what went wrong, and give the exit status for it."""
-    from geoconv._files.errors import DataError
-
-    text = str(error)
-    if isinstance(error, OSError) and error.strerror:
-        text = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
-    say(f"error: {text}")
+    say(f"error: {message_of(error).for_command}")
     is_data = isinstance(error, DataError | OSError) and not isinstance(error, _MISTAKES)
     return BAD_DATA if is_data else BAD_USAGE
 
@@ -39,6 +36,11 @@ def say(text: str) -> None:
         sys.modules["tqdm"].tqdm.write(text, file=sys.stderr)
     else:
         click.echo(text, err=True)
+
+
+def tell(message: Message, quiet: bool = False, about: object = None) -> None:
+    if message.level == "warning" or not quiet:
+        say(f"{message.level}: " + f"{about}: " * bool(about) + message.for_command)
 
 
 @contextlib.contextmanager

@@ -7,10 +7,10 @@ import numbers
 from collections.abc import Iterable
 from types import ModuleType
 
-from geoconv._common.messages import Message, joined
+from geoconv._common.messages import Message, Spelling, joined
 
 
-def finite(name: str, value: object) -> float:
+def finite(name: str | Spelling, value: object) -> float:
     """`value` as a finite float."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(Message("{} must be a number, not {!r}", name, value))
@@ -19,21 +19,21 @@ def finite(name: str, value: object) -> float:
     return float(value)
 
 
-def positive(name: str, value: object) -> float:
+def positive(name: str | Spelling, value: object) -> float:
     """`value` as a finite float above zero."""
     if (number := finite(name, value)) <= 0:
         raise ValueError(Message("{} must be positive, not {!r}", name, value))
     return number
 
 
-def flag(name: str, value: object) -> bool:
+def flag(name: str | Spelling, value: object) -> bool:
     """`value` as a bool. Text such as "false" would otherwise count as true."""
     if value not in (True, False):
         raise TypeError(Message("{} must be True or False, not {!r}", name, value))
     return bool(value)
 
 
-def one_of(what: str, value: object, choices: Iterable[str]) -> str:
+def one_of(what: str | Spelling, value: object, choices: Iterable[str]) -> str:
     """The member of `choices` that `value` spells, in any letter case."""
     spelled = {choice.lower(): choice for choice in choices}
     if isinstance(value, str) and value.lower() in spelled:

@@ -192,7 +192,7 @@ def candidates(names: Iterable[Name], column: str) -> list[Name]:
         plain = [p for p in _PAIRS if all(frozenset() in _by_affix(names, each) for each in p)]
         pairs = [("x", "y")] if column == "z" else [] if plain else list(_PAIRS)
     shared = {affix for pair in pairs for affix in _shared_affixes(names, pair)}
-    for affixes in (shared, [frozenset()], [affix for affix in found if affix <= _RECEIVER]):
+    for affixes in (shared, {frozenset[str]()}, {affix for affix in found if affix <= _RECEIVER}):
         if best := [name for affix in found if affix in affixes for name in found[affix]]:
             return best
     return []

@@ -6,7 +6,7 @@ A named field is an option, perhaps with an example of its value after the colon
 as a keyword and the command as a flag. The other fields take the values, which are cut to a bounded
 length. So a user's text always goes among the values, and never into the template.
 
-An error carries its message: `raise ValueError(Message(...))`.
+An error carries its message: `raise ValueError(Message(...))`, or `raise bad_request(...)`.
 """
 
 import re
@@ -89,6 +89,14 @@ Note = Callable[[Message], None]
 def warning(template: str, *values: object) -> Message:
     """A message that `--quiet` does not hide, and that Python raises as a warning."""
     return Message(template, *values).as_warning()
+
+
+def bad_request(template: str, *values: object) -> ValueError:
+    return ValueError(Message(template, *values))
+
+
+def bad_data(template: str, *values: object) -> DataError:
+    return DataError(Message(template, *values))
 
 
 def _assemble(parts: list[Spelling]) -> Message:

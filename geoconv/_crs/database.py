@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from geoconv._common.checks import require
-from geoconv._crs.proj_text import NotModelledError
+from geoconv._common.messages import Message
+from geoconv._crs.proj_text import FROM_PROJ, NotModelledError
 from geoconv._datums.arguments import Area
 
 _LOCK = threading.RLock()
@@ -60,19 +61,6 @@ def registered(crs: Any) -> Any:
 def area_of_use(thing: Any) -> Area | None:
     given = thing.area_of_use  # one that has only a name gets bounds of -1000
     return Area(*given.bounds) if given and given.south >= -90 else None
-
-
-def conversion_pipeline(projected: Any) -> str:
-    """The PROJ string from a projected CRS's own geographic CRS."""
-    try:
-        with offline():
-            found = pyproj().Transformer.from_crs(projected.geodetic_crs, projected)
-        pipeline = found.to_proj4()
-    except pyproj().exceptions.ProjError:
-        pipeline = None
-    if not pipeline:
-        raise NotModelledError("PROJ has no pipeline for it")
-    return str(pipeline)
 
 
 def _rows(query: str, *values: str) -> list[Any]:
@@ -179,11 +167,12 @@ def _operations(source: Any, target: Any, **options: Any) -> list[Any]:
     except IndexError:  # pyproj takes it that what PROJ cannot run must lack a grid
         best = group.unavailable_operations[0]
         methods = ", ".join(each.method_name for each in best.operations or [best])
-        raise NotModelledError(
-            f"the best transformation from {source.name} to {target.name} is {best.name}, "
-            f"which uses a method that is not modelled (among {methods}). Give the steps "
-            "of another to from_proj, or pass transformation='none'"
-        ) from None
+        problem = Message(
+            "the best transformation from {} to {} is {}, which uses a method that is not "
+            "modelled (among {}). Give the steps of another to {}, or pass {transformation:none}",
+            *(source.name, target.name, best.name, methods, FROM_PROJ),
+        )
+        raise NotModelledError(problem) from None
     ready, lacking = group.transformers, group.unavailable_operations
     return [*ready, *lacking] if group.best_available else [*lacking, *ready]
 

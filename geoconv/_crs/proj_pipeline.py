@@ -11,6 +11,7 @@ from geoconv._crs.moves import Axes, Meridian, Move, Stack, reverse
 from geoconv._crs.proj_datums import Finder
 from geoconv._crs.proj_projections import PROJECTIONS, topocentric
 from geoconv._crs.proj_text import (
+    FROM_PROJ,
     METRES,
     RADIANS,
     NotModelledError,
@@ -123,7 +124,7 @@ def _builders(find: Finder) -> dict[str, Callable[[Parameters], Stretch]]:
 
 
 def _step(p: Parameters, find: Finder) -> Stretch:
-    refuse(p.words.keys() & {"init"}, p.words, "from_proj")
+    refuse(p.words.keys() & {"init"}, p.words, FROM_PROJ)
     builders = _builders(find)
     if (name := p.text("proj")) not in builders:
         raise NotModelledError(f"+proj={name} is not modelled. These are: {', '.join(builders)}")

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 from geoconv._common.checks import one_of
+from geoconv._common.messages import Message, Spelling, joined
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._ellipsoid_names import NAMED
 
@@ -32,11 +33,14 @@ _ANGLE = re.compile(
     rf"""([-+]?)({_UNSIGNED})(?:(r)|[d°](?:({_UNSIGNED})(?:'(?:({_UNSIGNED})"?)?)?)?)?([nsew]?)""",
     re.IGNORECASE,
 )
+FROM_PROJ, _FROM_CRS = Spelling("from_proj", "--pipeline"), Spelling("from_crs", "--from and --to")
 _HINTS = {
-    "type": "give a CRS to from_crs",
-    **dict.fromkeys(["init", "towgs84", "nadgrids", "geoidgrids"], "use from_crs, or a pipeline"),
-    "datum": "it implies a datum shift, so use from_crs, or +ellps for none",
-    "t_obs": "pass epoch= in the call",
+    "type": Message("give a CRS to {}", _FROM_CRS),
+    **dict.fromkeys(
+        ["init", "towgs84", "nadgrids", "geoidgrids"], Message("use {}, or a pipeline", _FROM_CRS)
+    ),
+    "datum": Message("it implies a datum shift, so use {}, or +ellps for none", _FROM_CRS),
+    "t_obs": Message("pass {}", Spelling("epoch= in the call", "--epoch")),
 }
 
 
@@ -85,12 +89,13 @@ def split_steps(text: str) -> list[Words]:
     return steps
 
 
-def refuse(keys: Iterable[str], words: Words, where: str) -> None:
+def refuse(keys: Iterable[str], words: Words, where: str | Spelling) -> None:
     """Raise if there are any `keys`."""
     if keys := sorted(keys):
         shown = " ".join(f"+{k}" if words[k] is None else f"+{k}={words[k]}" for k in keys)
-        hint = "".join(dict.fromkeys(f": {_HINTS[key]}" for key in keys if key in _HINTS))
-        raise NotModelledError(f"{shown} is not modelled in {where}{hint}")
+        hints = dict.fromkeys(_HINTS[key] for key in keys if key in _HINTS)
+        problem = Message("{} is not modelled in {}", shown, where)
+        raise NotModelledError(joined([problem, *hints], ": "))
 
 
 class Parameters:

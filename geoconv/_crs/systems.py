@@ -3,19 +3,16 @@
 import dataclasses
 import functools
 import math
-from pathlib import Path
 from typing import Any, Literal, NoReturn
 
-from geoconv._common.coordinates import geodetic
 from geoconv._crs import database
-from geoconv._crs.moves import Axes, Meridian, Move, reverse
-from geoconv._crs.proj_pipeline import read_pipeline
+from geoconv._crs.conversions import projection_moves
+from geoconv._crs.moves import Axes, Meridian, Move
 from geoconv._crs.proj_text import MERIDIANS, NotModelledError, recognise, to_degrees
-from geoconv._crs.route import Route, end_kind, tail
+from geoconv._crs.route import end_kind, tail
 from geoconv._datums.arguments import Area
-from geoconv._datums.grids.files import find_grid
 from geoconv._ellipsoid import Ellipsoid
-from geoconv._engine import Kind, Operation
+from geoconv._engine import Kind
 from geoconv._geocentric.operations import GeodeticToEcef
 
 _DIRECTIONS = {
@@ -26,8 +23,14 @@ _DIRECTIONS = {
 _GEODETIC = ("Geographic 2D CRS", "Geographic 3D CRS", "Geocentric CRS")
 
 
-def _unbound(crs: Any) -> Any:
+def unbound(crs: Any) -> Any:
     return crs.source_crs if crs.is_bound else crs
+
+
+def flat(crs: Any) -> Any:
+    """`crs` without its heights. A geocentric one stays as it is."""
+    crs = crs.sub_crs_list[0] if crs.is_compound else crs
+    return crs if crs.is_geocentric or len(crs.axis_info) == 2 else crs.to_2d()
 
 
 def _axes(axes: list[Any], angular: bool) -> Axes:
@@ -56,17 +59,17 @@ def _unprojected(crs: Any) -> Any:
     return crs.geodetic_crs if crs.is_projected else crs
 
 
-class System:
+class Crs:
     """Whatever `pyproj.CRS` takes, if it is geographic, geocentric, projected or compound."""
 
     def __init__(self, crs: Any) -> None:
         self.crs = database.as_crs(crs)
-        whole = _unbound(self.crs)
+        whole = unbound(self.crs)
         self.horizontal, *rest = whole.sub_crs_list if whole.is_compound else [self.crs]
-        self.vertical: Any = _unbound(rest[0]) if rest else None
+        self.vertical: Any = unbound(rest[0]) if rest else None
         # One that is bound to a geoid grid is known by that grid alone.
         self.vertical_datum = rest[0].datum if rest and not rest[0].is_bound else None
-        self._flat = _unbound(self.horizontal)
+        self._flat = unbound(self.horizontal)
         self._base = (
             self._flat.geodetic_crs if self._flat.type_name == "Projected CRS" else self._flat
         )
@@ -74,6 +77,12 @@ class System:
             self._refuse(f"its type, {self._flat.type_name}, is not modelled")
         if rest and (len(rest) > 1 or not rest[0].is_vertical or rest[0].is_derived):
             self._refuse("only a horizontal CRS with a plain vertical one is modelled")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Crs) and bool(self.crs == other.crs)
+
+    def __hash__(self) -> int:
+        return hash(self.crs.name)
 
     def _refuse(self, why: str) -> NoReturn:
         raise NotModelledError(f"cannot use {self.label}: {why}") from None
@@ -143,13 +152,11 @@ class System:
         moves = self._to_base
         if self._flat is not self._base:
             try:
-                pipeline = database.conversion_pipeline(self._flat)
-                projection = read_pipeline(pipeline, lambda name: find_grid([Path(name)], ()))
+                moves += projection_moves(self._flat)
             except ValueError as error:
                 self._refuse(
                     f"its method is {self._flat.coordinate_operation.method_name}, and {error}"
                 )
-            moves += projection.moves
         ordered = Axes(tail(moves).inverse.order)
         u, v, _ = tail(moves).then(ordered).factors
         degrees = Axes(factors=(1 / abs(u), 1 / abs(v), 1)) if self._flat.is_geographic else Axes()
@@ -163,13 +170,3 @@ class System:
         if self._flat is self._base:
             kind = dataclasses.replace(kind, ellipsoid=self.ellipsoid)
         return dataclasses.replace(kind, height=height)
-
-
-def to_geodetic(crs: Any) -> Operation:
-    """From the CRS's coordinates to Greenwich (lat, lon, height in metres) on its own ellipsoid.
-
-    The height is "elevation" for a compound CRS, "h" for a 3-D one, and open for a 2-D one.
-    """
-    system = System(crs)
-    ends = system.kind(system.height), geodetic(system.ellipsoid, system.height)
-    return Route(reverse(system.from_geodetic), f"to_geodetic({system.label!r})", ends)

@@ -10,14 +10,14 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoconv._common.coordinates import geodetic
+from geoconv._common.messages import Message, Spelling, joined
 from geoconv._crs import database
 from geoconv._crs.database import Candidate
-from geoconv._crs.moves import Meridian, Move, reverse, sparing_elevations
+from geoconv._crs.moves import Meridian, Move, reverse
 from geoconv._crs.proj_pipeline import read_pipeline
 from geoconv._crs.proj_text import NotModelledError, split_steps
-from geoconv._crs.route import Route, kept_fields
-from geoconv._crs.systems import System
+from geoconv._crs.route import Route
+from geoconv._crs.systems import Crs
 from geoconv._datums.arguments import Area, as_area
 from geoconv._datums.grids.files import Paths, as_paths, find_grid
 from geoconv._engine import Kind
@@ -35,17 +35,22 @@ class CrsTransformation(Route):
     """
 
     _chosen: Candidate
-    _systems: tuple[str, str]
+    _systems: tuple[tuple[str, str], ...]
+    """The label and the WKT of each end."""
 
     def __init__(
         self,
         moves: Sequence[Move],
         ends: tuple[Kind, Kind],
-        systems: tuple[str, str],
+        systems: tuple[tuple[str, str], ...],
         chosen: Candidate,
     ) -> None:
-        super().__init__(moves, f"<{systems[0]} to {systems[1]}: {chosen}>", ends)
+        super().__init__(moves, f"<{systems[0][0]} to {systems[1][0]}: {chosen}>", ends)
         self._set(**self._parameters, _chosen=chosen, _systems=systems)
+
+    @functools.cached_property
+    def _crs_pair(self) -> tuple[Any, ...]:
+        return tuple(database.as_crs(wkt) for _, wkt in self._systems)
 
     @property
     def name(self) -> str:
@@ -93,8 +98,8 @@ def _plain(name: str) -> set[str]:
 
 @dataclasses.dataclass(frozen=True)
 class _Search:
-    source: System
-    target: System
+    source: Crs
+    target: Crs
     folders: list[Path]
 
     @property
@@ -104,11 +109,11 @@ class _Search:
         return [each or "h" for each in pair] if any(pair) else pair
 
     @functools.cached_property
-    def looked_up(self) -> tuple[System, System]:
+    def looked_up(self) -> tuple[Crs, Crs]:
         """Heights on one vertical datum need no transformation, and can keep PROJ from any."""
         a, b = self.source, self.target
         if a.vertical_datum is not None and a.vertical_datum == b.vertical_datum:
-            return System(a.horizontal), System(b.horizontal)
+            return Crs(a.horizontal), Crs(b.horizontal)
         return a, b
 
     def candidates(self, area: Area | None, superseded: bool = False) -> list[Candidate]:
@@ -141,7 +146,7 @@ class _Search:
                 missing.append(name)
         return f", lacks {' and '.join(missing)}" if missing else ""
 
-    def choices(self, found: list[Candidate]) -> str:
+    def choices(self, found: list[Candidate]) -> Message:
         """The end of an error message. Those that lack no grid come first."""
         lines = sorted(((self._obstacle(each), each) for each in found), key=lambda x: bool(x[0]))
         shown = [f"{each}{obstacle}" for obstacle, each in lines[:_MOST_LISTED]]
@@ -149,13 +154,14 @@ class _Search:
             shown.append(f"and {len(lines) - _MOST_LISTED} more, which an area would narrow down")
         if self.heights[0] == self.heights[1]:
             shown.append("'none', for no datum shift at all")
-        advice = "\n  ".join(["\nThe choices of transformation are:", *shown]) if shown else ""
+        lead = Message("\nThe choices of {} are:", Spelling("transformation", "--transformation"))
+        advice: list[str] = [joined([lead, *shown], "\n  ")] if shown else []
         if self.heights[0] != self.heights[1]:
-            advice += (
+            advice.append(
                 "\nOne system has h and the other elevation. To carry heights along unchanged, "
                 "give both the same vertical CRS, or neither."
             )
-        return advice
+        return joined(advice, "")
 
     def _no_shift(self) -> list[Move]:
         """(lat, lon, h) stay as they are or, between geocentric systems, (x, y, z)."""
@@ -168,7 +174,9 @@ class _Search:
         between = f"from {self.source.label} to {self.target.label}"
         if isinstance(transformation, str) and transformation.lower() == "none":
             if self.heights[0] != self.heights[1]:
-                raise ValueError(f"the heights {between} need a geoid.{self.choices([])}")
+                raise ValueError(
+                    Message("the heights {} need a geoid.{}", between, self.choices([]))
+                )
             return _NONE, self._no_shift()
         area = area or self.usual_area()
         fitting = found = self.candidates(area, superseded=transformation is not None)
@@ -183,71 +191,59 @@ class _Search:
             )
             problem = f"the transformation {transformation!r} does not lead {between}"
         if not fitting:
-            raise ValueError(f"{problem}.{self.choices(found)}")
+            raise ValueError(Message("{}.{}", problem, self.choices(found)))
         try:
             return fitting[0], self.moves(fitting[0])
         except (FileNotFoundError, NotModelledError) as error:
             which = "best" if transformation is None else "chosen"
-            message = f"the {which} transformation {between} is {fitting[0].name}, but {error}."
-            raise type(error)(message + self.choices(found)) from None
+            facts = which, between, fitting[0].name, error, self.choices(found)
+            raise type(error)(
+                Message("the {} transformation {} is {}, but {}.{}", *facts)
+            ) from None
 
 
-def _between(
-    source: Any, target: Any, transformation: Any, area: Any, grid_dirs: Paths, whole: bool
-) -> CrsTransformation:
+@dataclasses.dataclass(frozen=True)
+class Preferences:
+    """What a user may say about the choice. These are the keywords of `from_crs`."""
+
+    transformation: int | str | None = None
+    area: ArrayLike | None = None
+    grid_dirs: Paths = ()
+
+
+@dataclasses.dataclass(frozen=True)
+class Shift:
+    """From Greenwich (lat, lon, height in metres) on one CRS's ellipsoid to the same on another's.
+
+    The height is an elevation for a compound CRS, and otherwise h.
+    """
+
+    moves: list[Move]
+    chosen: Candidate
+
+    @property
+    def name(self) -> str | None:
+        """That of its transformation, or None if the datum stays."""
+        if self.chosen.name in (_NONE.name, database.NO_CHANGE.name):
+            return None
+        return self.chosen.name + f" [{self.chosen.code}]" * bool(self.chosen.code)
+
+    @property
+    def notes(self) -> list[Message]:
+        accuracy = "unknown" if self.chosen.accuracy is None else f"{self.chosen.accuracy:g} m"
+        used = Message("used the transformation {}, accuracy {}", self.name, accuracy)
+        return [used] if self.name else []
+
+
+def find_shift(source: Crs, target: Crs, preferences: Preferences) -> Shift:
+    """A bad request raises `ValueError`, and a missing grid `FileNotFoundError`."""
+    transformation, area = preferences.transformation, preferences.area
     if isinstance(transformation, bool) or not isinstance(
         transformation, int | np.integer | str | None
     ):
         raise TypeError(
             f"transformation must be an EPSG code, a name or 'none', not {transformation!r}"
         )
-    search = _Search(System(source), System(target), as_paths("grid_dirs", grid_dirs))
-    a, b, heights = search.source, search.target, search.heights
-    before, after = (reverse(a.from_geodetic), b.from_geodetic) if whole else ([], [])
-    chosen, shift = search.choose(transformation, None if area is None else as_area(area))
-    if any(heights) or not whole:
-        shift = sparing_elevations(shift, heights[0] or "elevation")
-    elif "height" not in kept_fields(shift):  # PROJ takes some 2-D systems through 3-D
-        heights = ["h", "h"]
-    ends = geodetic(a.ellipsoid, heights[0]), geodetic(b.ellipsoid, heights[1])
-    if whole:
-        ends = a.kind(heights[0]), b.kind(heights[1])
-    return CrsTransformation([*before, *shift, *after], ends, (a.label, b.label), chosen)
-
-
-def from_crs(
-    source: Any,
-    target: Any,
-    *,
-    transformation: int | str | None = None,
-    area: ArrayLike | None = None,
-    grid_dirs: Paths = (),
-) -> CrsTransformation:
-    """The operation between two systems, each given as anything that `pyproj.CRS` takes.
-
-    Columns are (lat, lon, h), (easting, northing, h) or (x, y, z), whatever the authority's
-    order, and angles are degrees. The CRS's prime meridian, signs and linear units are kept.
-    The third column is an elevation for a compound CRS, and h in metres for a 2-D one.
-
-    It uses the one transformation that PROJ's database ranks first for `area`, which is
-    (west, south, east, north) and by default where the systems are used. `transformation` picks
-    another by its EPSG code or its name, or "none" for no datum shift. If there is only a
-    ballpark shift, or the best needs a missing grid or a method that is not modelled, it raises
-    and lists the choices. Grids are sought in `grid_dirs`, and then in PROJ's folders.
-    """
-    return _between(source, target, transformation, area, grid_dirs, whole=True)
-
-
-def datum_shift(
-    source: Any,
-    target: Any,
-    *,
-    transformation: int | str | None = None,
-    area: ArrayLike | None = None,
-    grid_dirs: Paths = (),
-) -> CrsTransformation:
-    """The middle of `from_crs`: between the results of `to_geodetic` for the two systems.
-
-    Between 2-D systems it never changes the height, which may then be of either sort.
-    """
-    return _between(source, target, transformation, area, grid_dirs, whole=False)
+    search = _Search(source, target, as_paths("grid_dirs", preferences.grid_dirs))
+    chosen, moves = search.choose(transformation, None if area is None else as_area(area))
+    return Shift(moves, chosen)

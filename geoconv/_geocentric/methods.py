@@ -8,6 +8,7 @@ from types import MappingProxyType
 from typing import Any, Literal
 
 from geoconv._common.checks import one_of
+from geoconv._common.messages import Spelling, bad_request
 from geoconv._ellipsoid import Ellipsoid, symbols
 from geoconv._engine import Step, step
 from geoconv._geocentric import (
@@ -162,8 +163,9 @@ def check_method(name: str, iterations: int | None, ellipsoid: Ellipsoid) -> tup
         raise ValueError(f"method {method.name!r} is a closed form and takes no iterations")
     whole = isinstance(iterations, numbers.Integral) and not isinstance(iterations, bool)
     if not whole or not 0 <= iterations <= method._most:
-        raise ValueError(
-            f"iterations must be a whole number from 0 to {method._most}, not {iterations!r}"
+        option = Spelling("iterations", "--iterations")
+        raise bad_request(
+            "{} must be a whole number from 0 to {}, not {!r}", option, method._most, iterations
         )
     return method.name, int(iterations)
 

@@ -9,6 +9,8 @@ from numpy.testing import assert_allclose
 
 import geoconv as gc
 from geoconv import _crs
+from geoconv._crs.moves import sparing_elevations
+from geoconv._crs.route import Route
 from geoconv._datums.grids import files
 from scripts.epsg_sweep import EPOCH, TOLERANCE, distance, points_in, through, transposing_error
 from tests.datums.grid_writers import GEOID, Patch, geotiff, gtx, ntv2, patch
@@ -18,6 +20,10 @@ from tests.support import assert_same_bits, run_python
 ONSALA = (3496737.2679, 743254.4507, 5264462.9620)
 OXFORD = (52, -1, 100)
 BOUND = "+proj=tmerc +lon_0=9 +ellps=bessel +towgs84=598.1,73.7,418.2,0.202,0.045,-2.455,6.7"
+
+
+def from_geodetic(crs):
+    return Route(_crs.Crs(crs).from_geodetic, str(crs))
 
 
 @pytest.fixture(autouse=True)
@@ -85,7 +91,7 @@ def test_both_ways_as_pyproj(source, target, lat, lon):
     op = gc.from_crs(source, target, area=area)
     interest = pyproj.transformer.AreaOfInterest(*area)
     theirs = pyproj.Transformer.from_crs(a, b, area_of_interest=interest, allow_ballpark=False)
-    points = _crs.to_geodetic(a).inverse(points_in(area, 0))
+    points = from_geodetic(a)(points_in(area, 0))
     there = through(theirs, a, b, points)
     used = theirs.get_last_used_operation() if "unavailable" in theirs.definition else theirs
     allowed = TOLERANCE / 10 + transposing_error(used.definition)
@@ -127,7 +133,7 @@ def test_an_area_guides_the_choice():
 
 
 def test_an_area_of_use_without_bounds_is_no_area():
-    assert _crs.System(21817).area is None
+    assert _crs.Crs(21817).area is None
     assert gc.from_crs(21817, 4326).name.startswith("Bogota 1975 to WGS 84")
 
 
@@ -216,8 +222,13 @@ def test_a_helmert_transformation_leaves_an_elevation_alone(a, b, vertical, poin
     ("a", "b"), [(27572, 32631), (9000, 6318), ("EPSG:2263+6360", "EPSG:4269+5703")]
 )
 def test_the_pieces_put_points_in_the_same_place(a, b):
-    point = _crs.to_geodetic(a).inverse([45, 2 if a == 27572 else -74, 100])
-    pieces = _crs.to_geodetic(a) >> _crs.datum_shift(a, b) >> _crs.to_geodetic(b).inverse
+    point = from_geodetic(a)([45, 2 if a == 27572 else -74, 100])
+    shift = _crs.find_shift(_crs.Crs(a), _crs.Crs(b), _crs.Preferences())
+    middle = Route(sparing_elevations(shift.moves, "elevation"), "shift")
+
+    def pieces(point, epoch):
+        return from_geodetic(b)(middle(from_geodetic(a).inverse(point), epoch=epoch))
+
     whole = gc.from_crs(a, b)(point, epoch=2020)
     assert_allclose(pieces(point, epoch=2020), [*whole[:2], 100], rtol=1e-14)
 

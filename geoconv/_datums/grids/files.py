@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from geoconv._common.messages import Message
 from geoconv._datums.grids.binary import read_gtx, read_nadcon, read_ntv2
 from geoconv._datums.grids.geotiff import read_geotiff
 from geoconv._datums.grids.grid import BadGridError, Subgrid
@@ -51,9 +52,9 @@ def find_grid(names: Sequence[Path], grid_dirs: Paths) -> Path:
                 return folder / name
     wanted = " or ".join(map(str, names))
     where = "" if names[0].is_absolute() else f" in {', '.join(map(str, folders))}"
+    advice = "get the file from its publisher, and give its path, or its folder with {grid_dirs}"
     raise FileNotFoundError(
-        f"the grid {wanted} was not found{where}. Nothing is downloaded: "
-        "get the file from its publisher, and give its path or its folder"
+        Message("the grid {} was not found{}. Nothing is downloaded: " + advice, wanted, where)
     )
 
 

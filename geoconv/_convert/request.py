@@ -1,0 +1,78 @@
+"""From the options and what a file says of itself, to a plan."""
+
+import dataclasses
+
+from geoconv._common.messages import Message, Note, bad_request, option
+from geoconv._convert.options import Options
+from geoconv._convert.source import Source, find_source
+from geoconv._crs import from_proj
+from geoconv._ellipsoid import as_ellipsoid
+from geoconv._formats.contract import Reader
+from geoconv._plan.planner import Plan, plan, plan_nothing, plan_pipeline
+from geoconv._plan.system import LOCAL, System, name_of
+from geoconv._projections.zones import check_zone
+
+_CONVERTING = ("to", "method", "iterations", "transformation", "from_geoid", "to_geoid")
+
+
+def check_request(options: Options, needs_target: bool = True) -> None:
+    """Refuse what is wrong whatever the file holds."""
+    if options.pipeline is not None:
+        if given := options.given(*_CONVERTING, "from_", "origin", "zone", "ellipsoid"):
+            raise bad_request(
+                "{pipeline} says all that is to be done, so {} does not apply", *given
+            )
+        return
+    if options.to is None and (needs_target or options.given(*_CONVERTING)):
+        raise bad_request("give {to:SYSTEM}, such as {to:geodetic}, or {pipeline}")
+    name_of(options.from_)
+    if name_of(options.to) in LOCAL and options.origin is None:
+        raise bad_request("{} needs {origin:LAT,LON,H}", option("to", options.to))
+    if options.ellipsoid is not None:
+        as_ellipsoid(options.ellipsoid)
+    if options.zone is not None:
+        check_zone(options.zone)
+
+
+def prepare(
+    reader: Reader, options: Options, note: Note, keep_unit: bool = False
+) -> tuple[Source, Plan]:
+    """With no target, the plan leaves the points in the file's own system."""
+    given = options.pipeline
+    pipeline = None if given is None else from_proj(given, grid_dirs=options.grid_dirs)
+    takes = None if pipeline is None else System(end=pipeline._kinds()[0])
+    source = find_source(reader, options, note, takes)
+    system = source.system
+    if system.has_height and system.heights.kind is None:
+        note(Message("its heights are not declared, and were taken as above the ellipsoid"))
+        system = dataclasses.replace(system, heights=dataclasses.replace(system.heights, kind="h"))
+    if pipeline:
+        found = plan_pipeline(system, pipeline)
+    elif options.to is None:
+        found = plan_nothing(system, keep_unit)
+    else:
+        found = plan(system, _target(system, options), options.choices)
+    for message in found.messages:
+        note(message)
+    if "epoch" in found.operation._needs:
+        if options.epoch is None:
+            raise bad_request(
+                "the transformation changes with time; give {epoch}, as a decimal year or a column"
+            )
+    elif options.epoch is not None:
+        note(Message("{epoch} has no effect, as nothing in this conversion changes with time"))
+        source = dataclasses.replace(source, epoch_column=None)
+    return source, found
+
+
+def _target(source: System, options: Options) -> System:
+    name = name_of(options.to)
+    if options.zone is not None and "utm" not in (source.name, name):
+        raise bad_request("{zone} does not apply here; it is for utm")
+    if options.origin is not None and source.name not in LOCAL and name not in LOCAL:
+        raise bad_request("{origin} does not apply here; it is for enu, ned and aer")
+    if not name:
+        return System.of_crs(options.to)
+    if name in LOCAL:
+        return System(name, origin=options.origin)
+    return System(name, zone=options.zone if name == "utm" else None)

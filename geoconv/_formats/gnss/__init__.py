@@ -1,0 +1,1 @@
+"""What GNSS receivers and processors write, a file for each format."""

@@ -1,0 +1,200 @@
+"""Text input as chunks of whole lines, whatever its compression, encoding and line ends."""
+
+import codecs
+import gzip
+import os
+import sys
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geoconv._common.messages import DataError, bad_data
+
+CHUNK = 8 << 20
+LONGEST_LINE = 1 << 20
+LF, CR = 10, 13
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_NOT_TEXT = {
+    b"PK\3\4": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
+    b"\x1f\x9d": "packed by Unix compress; unpack it with gzip -d",
+    b"\x28\xb5\x2f\xfd": "packed by zstd; unpack it",
+    b"\xfd7zXZ": "packed by xz; unpack it",
+    b"BZh91": "packed by bzip2; unpack it",
+    b"LASF": "LAS, which must be a file named .las or .laz",
+    b"PAR1\x15": "Parquet, which must be a file named .parquet",
+    b"ARROW1": "Arrow, which must be a file named .arrow",
+    b"\x93NUMPY": "a NumPy array, which must be a file named .npy",
+}
+_ASCII_AND_DEGREE_SIGNS = bytes(range(128)) + b"\xb0\xba"
+
+
+class Text:
+    """A file, or standard input for None. `head` is its first chunk."""
+
+    def __init__(self, path: Path | None, encoding: str | None) -> None:
+        self._raw: IO[bytes] = path.open("rb") if path else sys.stdin.buffer
+        self._ours = path is not None
+        self._size = os.fstat(self._raw.fileno()).st_size if path else 0
+        self.encoding = encoding
+        self._chunks = self._whole_lines()
+        self.unfinished = False
+        """Whether the chunk last given ends the text, in a line that had no line end."""
+        try:
+            self.head = next(self._chunks, (1, b""))[1]
+            if not self.head.strip():
+                raise DataError("it is empty")
+        except BaseException:
+            self.close()
+            raise
+
+    def chunks(self) -> Iterator[tuple[int, bytes]]:
+        """Each chunk after the number of its first line. It is UTF-8 if the encoding is known."""
+        yield 1, self.head
+        yield from self._chunks
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Numbered lines of a format that is ASCII wherever it matters."""
+        for first, chunk in self.chunks():
+            yield from enumerate(ascii_lines(chunk), first)
+
+    def progress(self) -> float | None:
+        return self._raw.tell() / self._size if self._size else None
+
+    def close(self) -> None:
+        if self._ours:
+            self._raw.close()
+
+    def _blocks(self) -> Iterator[bytes]:
+        start = self._raw.read(2)
+        stream: Any = _Rejoined(start, self._raw)
+        if start == b"\x1f\x8b":
+            stream = gzip.GzipFile(fileobj=stream, mode="rb")
+        try:
+            while block := stream.read(CHUNK):
+                yield block
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            raise bad_data("its gzip stream is truncated or damaged ({})", error) from None
+
+    def _recoded(self) -> Iterator[bytes]:
+        blocks = self._blocks()
+        block = next(blocks, b"")
+        for magic, what in _NOT_TEXT.items():
+            if block.startswith(magic):
+                raise DataError(f"it is {what}")
+        self.encoding = _marked_encoding(block) or self.encoding
+        if self.encoding in (None, "utf-8"):
+            yield block.removeprefix(codecs.BOM_UTF8)
+            yield from blocks
+            return
+        decoder = codecs.getincrementaldecoder(self.encoding)()
+        try:
+            yield decoder.decode(block).encode()
+            for block in blocks:
+                yield decoder.decode(block).encode()
+            yield decoder.decode(b"", final=True).encode()
+        except UnicodeError as error:
+            raise bad_data(
+                "it is truncated or is not {} ({}); check {encoding}", self.encoding, error
+            ) from None
+
+    def _whole_lines(self) -> Iterator[tuple[int, bytes]]:
+        line, rest = 1, b""
+        for block in self._recoded():
+            # A CR at the very end may be half of a CRLF.
+            cut = max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1)) + 1
+            if cut:
+                chunk, rest = rest + memoryview(block)[:cut], block[cut:]
+                _refuse_long_lines(chunk, line)
+                yield line, chunk
+                line += count_lines(chunk)
+            else:
+                rest += block
+            _refuse_long_lines(rest, line)
+        if rest := rest.rstrip(b"\x1a"):  # the end-of-file mark of DOS
+            self.unfinished = not rest.endswith(b"\r")
+            yield line, rest + b"\n"
+
+
+class _Rejoined:
+    """A stream with the bytes that were read from it put back, since a pipe cannot seek."""
+
+    def __init__(self, start: bytes, stream: Any) -> None:
+        self._start, self._stream = start, stream
+
+    def read(self, size: int) -> bytes:
+        start, self._start = self._start[:size], self._start[size:]
+        parts, size = [start] * bool(start), size - len(start)
+        # `read` would go on waiting for a slow pipe after a Ctrl-C that came between two parts.
+        while size and (part := self._stream.read1(size)):
+            parts.append(part)
+            size -= len(part)
+        return b"".join(parts)
+
+
+def ascii_lines(chunk: bytes) -> list[str]:
+    """A no-break space, as a web page leaves, becomes one space so that no column shifts."""
+    return [line.decode("latin-1") for line in chunk.replace(b"\xc2\xa0", b" ").splitlines()]
+
+
+def _marked_encoding(block: bytes) -> str | None:
+    if block.startswith(codecs.BOM_UTF8):
+        return "utf-8"
+    for mark, encoding in _MARKS.items():
+        if block.startswith(mark):
+            return encoding
+    even, odd = block[0:400:2], block[1:400:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2 and letters.count(0) < len(letters) / 10:
+            return encoding
+    return None
+
+
+def _refuse_long_lines(chunk: bytes, line: int) -> None:
+    start = 0
+    while len(chunk) - start > LONGEST_LINE:
+        window = start, start + LONGEST_LINE + 1
+        if (end := chunk.rfind(b"\n", *window)) < 0 and (end := chunk.rfind(b"\r", *window)) < 0:
+            raise DataError(f"line {line + count_lines(chunk[:start])} is longer than 1 MB")
+        start = end + 1
+
+
+def line_ends(chunk: bytes) -> NDArray[np.bool_]:
+    """Marks the last byte of each line."""
+    codes = np.frombuffer(chunk, np.uint8)
+    ends: NDArray[np.bool_] = codes == LF
+    if b"\r" in chunk:
+        alone = codes == CR
+        alone[:-1] &= ~ends[1:]
+        ends |= alone
+    return ends
+
+
+def count_lines(chunk: bytes) -> int:
+    return int(np.count_nonzero(line_ends(chunk)))
+
+
+def as_utf8(chunk: bytes, line: int) -> bytes:
+    """`chunk`, which starts at `line`, unless its letters depend on a code page."""
+    try:
+        chunk.decode()
+    except UnicodeDecodeError as error:
+        if not chunk.translate(None, _ASCII_AND_DEGREE_SIGNS):
+            return chunk.decode("latin-1").encode()
+        raise bad_data(
+            "line {} is not UTF-8 (it has the byte 0x{:02X}); name its code page with {encoding}, "
+            "such as cp1252 for Western Europe or cp932 for Japan",
+            line + count_lines(chunk[: error.start]),
+            chunk[error.start],
+        ) from None
+    return chunk

@@ -1,0 +1,118 @@
+"""The bytes of delimited text, brought into the regular form that Polars parses.
+
+Regular text ends its records with LF or CRLF, and has quotes only around whole cells.
+"""
+
+import functools
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geoconv._formats.contract import Mask
+from geoconv._formats.text.decoding import CR, LF, line_ends
+
+QUOTE, SPACE, TAB = b'" \t'
+Indices = NDArray[np.intp]
+
+
+def _codes(chunk: bytes) -> NDArray[np.uint8]:
+    return np.frombuffer(chunk, np.uint8)
+
+
+def _unquoted(chunk: bytes, marks: Mask) -> Mask:
+    """Those of `marks` that are outside quotes."""
+    if b'"' not in chunk:
+        return marks
+    return marks & ~np.logical_xor.accumulate(_codes(chunk) == QUOTE)
+
+
+def _quotes_are_regular(chunk: bytes, delimiters: bytes) -> bool:
+    codes = _codes(chunk)
+    quotes = np.flatnonzero(codes == QUOTE)
+    edges = [*delimiters, QUOTE, CR, LF]  # the byte before the first is the last, a line end
+    return bool(np.isin(codes[np.r_[quotes[0::2] - 1, quotes[1::2] + 1]], edges).all())
+
+
+def _repair_quotes(chunk: bytes, delimiters: bytes) -> bytes:
+    """Quote the cells that hold a bare quote, such as 46"N, and unpad the quoted ones."""
+    edge, padding = re.escape(delimiters) + rb"\r\n", b"" if b" " in delimiters else b" *"
+    cell = (
+        rb'(?<![^%b])(?:%b("(?:[^"]|"")*+(?:"|\Z))%b(?![^%b])|([^%b"]*+"[^%b]*))'
+        % (edge, padding, padding, edge, edge, edge)
+    )  # fmt: skip
+    return re.sub(cell, lambda m: m[1] or b'"%b"' % m[2].replace(b'"', b'""'), chunk)
+
+
+def _squeeze(chunk: bytes) -> bytes:
+    """Leave one space between cells, and none at either end of a line."""
+    codes = _codes(chunk)
+    blank = _unquoted(chunk, (codes == SPACE) | (codes == TAB))
+    gap = blank | (codes == LF) | (codes == CR)
+    spare = blank & np.roll(gap, 1)
+    if spare.any() or b"\t" in chunk:
+        codes = np.where(blank, np.uint8(SPACE), codes)[~spare]
+        blank, gap = blank[~spare], gap[~spare]
+    elif not (blank[:-1] & gap[1:]).any():
+        return chunk
+    return bytes(codes[~(blank & np.roll(gap, -1))].data)
+
+
+def regular(chunk: bytes, delimiter: str) -> tuple[bytes, bytes]:
+    """The whole records of `chunk` made regular, and the last one if its quote is still open."""
+    rest = b""
+    if b'"' in chunk:
+        delimiters = b" \t" if delimiter == " " else delimiter.encode()
+        if not _quotes_are_regular(chunk, delimiters):
+            chunk = _repair_quotes(chunk, delimiters)
+        if np.count_nonzero(_codes(chunk) == QUOTE) % 2:
+            ends = np.flatnonzero(_unquoted(chunk, line_ends(chunk)))
+            cut = ends[-1] + 1 if ends.size else 0
+            chunk, rest = chunk[:cut], chunk[cut:]
+    if b"\r" in chunk and (alone := line_ends(chunk) & (_codes(chunk) == CR)).any():
+        chunk = np.where(_unquoted(chunk, alone), np.uint8(LF), _codes(chunk)).tobytes()
+    return _squeeze(chunk) if delimiter == " " else chunk, rest
+
+
+class Records:
+    """Where the records of a regular chunk lie. The clean case never asks."""
+
+    def __init__(self, chunk: bytes, first_line: int, delimiter: str) -> None:
+        self._chunk, self._first_line, self._delimiter = chunk, first_line, ord(delimiter)
+
+    @functools.cached_property
+    def _bounds(self) -> Indices:
+        ends = np.flatnonzero(_unquoted(self._chunk, _codes(self._chunk) == LF))
+        return np.concatenate([[0], ends + 1])
+
+    @functools.cached_property
+    def _delimiters(self) -> Indices:
+        return np.flatnonzero(_unquoted(self._chunk, _codes(self._chunk) == self._delimiter))
+
+    @functools.cached_property
+    def widths(self) -> Indices:
+        """The count of cells in each record."""
+        return np.diff(np.searchsorted(self._delimiters, self._bounds)) + 1
+
+    def line(self, record: int) -> int:
+        before = self._chunk[: self._bounds[record]]
+        return self._first_line + int(np.count_nonzero(line_ends(before)))
+
+    def comments(self, width: int) -> Mask:
+        """Marks the records that start with # or %, and do not have the shape of a row."""
+        codes, starts = _codes(self._chunk), self._bounds[:-1]
+        starts = starts + (codes[starts] == QUOTE)  # a bare quote in it has had the cell quoted
+        after = codes[np.minimum(starts + 1, len(codes) - 1)]
+        apart = (after == SPACE) & (self._delimiter == SPACE)
+        marked: Mask = np.isin(codes[starts], list(b"#%")) & (apart | (self.widths != width))
+        return marked
+
+    def overfull(self, width: int) -> Indices:
+        """The records with something after their first `width` cells."""
+        wide = np.flatnonzero(self.widths > width)
+        if not wide.size:
+            return wide
+        starts = self._delimiters[np.searchsorted(self._delimiters, self._bounds[wide]) + width - 1]
+        filler = [self._delimiter, SPACE, TAB, QUOTE, CR, LF]
+        content = np.cumsum(~np.isin(_codes(self._chunk), filler), dtype=np.int32)
+        return np.compress(content[self._bounds[wide + 1] - 1] > content[starts], wide)
