@@ -14,12 +14,13 @@ _NO_CLOCK = 999999.0
 
 
 class Sp3Reader(LineReader):
-    declared = Declared(System("ecef"), columns=("x", "y", "z"))
     times = pl.col("time").str.to_datetime("%Y-%m-%dT%H:%M:%S%.f", time_unit="us")
 
     def read_header(self, lines: list[str]) -> None:
         first = next(line for line in lines if line.strip())
-        self.description = f"SP3-{first[1]} orbits in the frame {first[46:51].strip()}"
+        frame = first[46:51].strip()
+        self.declared = Declared(System("ecef"), columns=("x", "y", "z"), frame=frame or None)
+        self.description = f"SP3-{first[1]} orbits in the frame {frame}"
         system = next((line[9:12].strip() for line in lines if line.startswith("%c")), "ccc")
         self._time_system = "GPS" if system == "ccc" else system  # only c and d state it
         self.schema = {
