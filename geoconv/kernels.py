@@ -12,7 +12,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 
-from geoconv._engine import exact, inlined
+from geoconv._engine import compiler, exact, inlined  # noqa: F401 (it teaches Numba the formulas)
 from geoconv._engine.angle_units import less_turns
 from geoconv._geocentric import auto, karney
 from geoconv._geocentric.forward import about_axis, to_meridian

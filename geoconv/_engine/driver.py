@@ -3,16 +3,15 @@
 A column is three words: its address, its stride in bytes, and its dtype's index in `DTYPES`.
 """
 
+import ctypes
 import functools
 from typing import Any
 
 import numpy as np
-from numba import cfunc, njit, types
 
-from geoconv._engine.cache import compile_cached
-from geoconv._engine.loop import GROUP
+from geoconv._engine.cache import Routine
 from geoconv._engine.pointers import call, pointer, scratch
-from geoconv._engine.primitives import exact
+from geoconv._engine.primitives import GROUP, exact
 from geoconv._engine.streams import fetch, find_streams
 
 TILE = 128
@@ -22,6 +21,8 @@ PITCH = TILE + 8
 
 DTYPES = (np.dtype(np.float64), np.dtype(np.float32), np.dtype(np.int64))
 FLOAT64, FLOAT32, INT64 = 0, 1, 2
+_CONTIGUOUS, _WRITABLE, _FASTCALL = 0x08, 0x01, 0x80  # PyBUF_ND, PyBUF_WRITABLE, METH_FASTCALL
+_NAME = ctypes.create_string_buffer(b"drive_packed")
 HEAD = 6  # words in front of the outputs' offsets in Program.code
 SKIP, COUNT = 0, 1
 """Steps that the driver does itself, in the place of a stage's address. Each takes a lane and
@@ -178,24 +179,47 @@ def _drive(code: int, columns: int, start: int, stop: int, counts: int) -> None:
         _scatter_tile(columns + 24 * inputs, outputs, offsets, first, tile, rows)
 
 
-def _drive_packed(code: int, source: Any, target: Any, counts: int) -> None:
-    columns = scratch(18)
-    for i in range(6):
-        column = _words(columns, 3 * i)
-        start = np.int64(source.ctypes.data if i < 3 else target.ctypes.data)
-        column[0], column[1], column[2] = start + 8 * (i % 3), 24, FLOAT64
-    call(_words(code, 0)[0], (code, columns, 0, source.size // 3, counts))
+def _drive_packed(module: int, arguments: int, count: int) -> int:
+    """A built-in function of Python's. It takes the arrays' memory by the buffer protocol."""
+    given, source, target, columns = _words(arguments, 0), scratch(10), scratch(10), scratch(18)
+    if np.int32(call("PyObject_GetBuffer", (given[1], source, _CONTIGUOUS))):
+        return 0
+    if np.int32(call("PyObject_GetBuffer", (given[2], target, _CONTIGUOUS | _WRITABLE))):
+        call("PyBuffer_Release", (source,))
+        return 0
+    reads, writes = _words(source, 0), _words(target, 0)  # address, owner, bytes, item size
+    fits = (reads[2] == writes[2]) & (reads[3] == 8) & (writes[3] == 8)
+    if fits:
+        for i in range(6):
+            column = _words(columns, 3 * i)
+            column[0] = (reads[0] if i < 3 else writes[0]) + 8 * (i % 3)
+            column[1], column[2] = 24, FLOAT64
+        code, counts = call("PyLong_AsVoidPtr", (given[0],)), call("PyLong_AsVoidPtr", (given[3],))
+        rows = reads[2] // 24
+        thread = call("PyEval_SaveThread", ()) if rows > TILE else 0
+        call(_words(code, 0)[0], (code, columns, 0, rows, counts))
+        if thread:
+            call("PyEval_RestoreThread", (thread,))
+    else:
+        call("PyErr_BadArgument", ())
+    call("PyBuffer_Release", (source,))
+    call("PyBuffer_Release", (target,))
+    return call("PyLong_FromVoidPtr", (0,)) if fits else 0
+
+
+DRIVE, DRIVE_PACKED = Routine(_drive), Routine(_drive_packed)
 
 
 @functools.cache
 def driver() -> Any:
-    """The C function `(code, columns, start, stop, counts)`. Through ctypes, it frees the GIL."""
-    return compile_cached(cfunc, _drive, types.void(*[types.int64] * 5))
+    """The C function `(code, columns, start, stop, counts)`, which frees the GIL."""
+    return ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 5)(DRIVE.address)
 
 
 @functools.cache
 def packed_driver() -> Any:
-    """`(code, source, target, counts)` on flattened N×3 float64 arrays."""
-    source = types.Array(types.float64, 1, "C", readonly=True)
-    signature = types.void(types.int64, source, types.float64[::1], types.int64)
-    return compile_cached(njit, _drive_packed, signature, nogil=True)
+    """`(code, source, target, counts)` on N×3 float64 arrays, at a tenth of the cost of ctypes."""
+    definition = (ctypes.c_int64 * 4)(ctypes.addressof(_NAME), DRIVE_PACKED.address, _FASTCALL, 0)
+    shape = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.py_object, ctypes.c_void_p)
+    # As its `self`, the definition lives as long as the function.
+    return shape(("PyCFunction_NewEx", ctypes.pythonapi))(definition, definition, None)

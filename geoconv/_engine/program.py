@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from geoconv._engine.driver import COUNT, HEAD, PITCH, SKIP, driver, packed_driver
+from geoconv._engine.driver import COUNT, DRIVE, HEAD, PITCH, SKIP, packed_driver
 from geoconv._engine.primitives import Table, select, to_bits
 from geoconv._engine.stage import STAGES, stage
 from geoconv._engine.steps import Step as Step
@@ -150,7 +150,7 @@ class Program:
             body += [len(call), call.address, *offsets, *call.words]
         self.lanes = max(lanes.values(), default=0) + 1
         unmasked = sum(each.stage is not None for each in steps)
-        head = [driver().address, self.lanes, len(inputs), len(outputs), HEAD + len(body), unmasked]
+        head = [DRIVE.address, self.lanes, len(inputs), len(outputs), HEAD + len(body), unmasked]
         self.code = np.array(head + body, dtype=np.int64)
         self.address = self.code.ctypes.data
 

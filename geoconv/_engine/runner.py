@@ -69,7 +69,7 @@ def _describe(array: NDArray[Any]) -> tuple[int, int, int] | None:
 
 
 def _run(program: Program, arrays: list[NDArray[Any]], rows: int, threads: int | None) -> None:
-    drive = driver().ctypes
+    drive = driver()
     tallies: list[NDArray[np.int64]] = []
 
     def counters() -> int:

@@ -83,11 +83,11 @@ def test_the_cache_tells_fused_arithmetic_from_exact():
 
 def test_import_loads_and_compiles_nothing_else():
     code = (
-        "import sys, numba; before = set(sys.modules); import geoconv\n"
+        "import sys, numpy; before = set(sys.modules); import geoconv\n"
         "from geoconv._engine.stage import STAGES\n"
         "new = {name.partition('.')[0] for name in set(sys.modules) - before}\n"
-        "print(new - set(sys.stdlib_module_names) - {'numpy', 'numba', 'llvmlite'})\n"
-        "print([s for s in STAGES.values() if '_compiled' in vars(s)])"
+        "print(new - set(sys.stdlib_module_names) - {'numpy'})\n"
+        "print([s for s in STAGES.values() if 'address' in vars(s)])"
     )
     assert run_python(code) == "{'geoconv'}\n[]\n"
 

@@ -6,11 +6,10 @@ import pkgutil
 import re
 
 import pytest
-from numba import cfunc
 
 import geoconv
-from geoconv._engine import inlined
-from geoconv._engine.loop import SIGNATURE
+from geoconv._engine import compiler, inlined
+from geoconv._engine.cache import target
 from geoconv._engine.stage import STAGES, Stage
 
 for module in pkgutil.walk_packages(geoconv.__path__, "geoconv."):
@@ -26,14 +25,7 @@ INSTRUCTIONS = re.compile(
 
 def faults(stage):
     """What is not vector code in the loop of `stage`."""
-    compiled = cfunc(SIGNATURE, error_model="numpy")(stage.loop())
-    function = re.search(
-        rf'^define [^\n]*@"?{re.escape(compiled.native_name)}"?\(.*?^}}',
-        compiled.inspect_llvm(),
-        re.MULTILINE | re.DOTALL,
-    )[0]
-    if " call " in function and not re.search("store <", function):  # too big to have been inlined
-        function = compiled.inspect_llvm().split("\ndefine ")[1]
+    function = str(compiler.optimise(stage.lower(), target()))
     loop = re.search(r"^vector\.body[\w.]*:.*!llvm\.loop", function, re.MULTILINE | re.DOTALL)
     if not loop or not re.search(r"store <\d+ x (double|i64)>", loop[0]):
         return ["no vector loop"]

@@ -5,8 +5,8 @@ offsets in the tile of the lanes read, those of the lanes written, and the const
 """
 
 import itertools
+import typing
 from collections.abc import Callable
-from types import FunctionType
 from typing import Any
 
 from llvmlite import ir
@@ -14,11 +14,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from geoconv._engine.cache import target
-from geoconv._engine.primitives import DOUBLE
-
-GROUP = 16
-"""Stages run on whole groups of rows. With no scalar remainder, every row meets the same code."""
+from geoconv._engine.compiler.instructions import DOUBLE
+from geoconv._engine.primitives import GROUP, Table, Table32
 
 SIGNATURE = types.void(types.CPointer(types.float64), types.intp, types.CPointer(types.int64))
 
@@ -44,13 +41,11 @@ def _demand_vectors(module: Any, blocks: list[Any], latch: Any) -> None:
         for instruction in block.instructions:
             if isinstance(instruction, ir.LoadInstr | ir.StoreInstr | ir.CallInstr):
                 instruction.set_metadata("llvm.access.group", accesses)
-    width = 8 if "+avx512f" in target()[2] else 4
     hints = {
         "parallel_accesses": accesses,
         "vectorize.enable": ir.IntType(1)(1),
-        "vectorize.width": ir.IntType(32)(width),
-        # Several vectors at a time hide the latency of a long dependent formula.
-        "interleave.count": ir.IntType(32)(GROUP // width),
+        "vectorize.width": ir.IntType(32)(4),  # `compiler.optimise` sets these two for its target
+        "interleave.count": ir.IntType(32)(GROUP // 4),
     }
     loop.operands = (loop, *(module.add_metadata([f"llvm.loop.{k}", v]) for k, v in hints.items()))
     latch.set_metadata("llvm.loop", loop)
@@ -91,17 +86,29 @@ def emit_loop(
     _demand_vectors(builder.module, builder.function.blocks[first:], last.terminator)
 
 
-def _template(tile: Any, groups: Any, operands: Any) -> None:
-    sweep(tile, groups, operands)  # type: ignore[name-defined]  # noqa: F821
+def _numba_type(annotation: Any) -> Any:
+    if annotation is float:
+        return types.float64
+    if annotation in (Table, Table32):  # its address, and its last index
+        item = types.float64 if annotation is Table else types.float32
+        return types.Tuple((types.CPointer(item), types.float64))
+    if typing.get_origin(annotation) is tuple:
+        return types.Tuple([_numba_type(member) for member in typing.get_args(annotation)])
+    raise TypeError(f"a constant is a float, a Table or a tuple of fixed length, not {annotation}")
 
 
-def make_loop(formula: Any, reads: int, writes: int, constants: list[Any]) -> Callable[..., None]:
-    def sweep(typing: Any, tile: Any, groups: Any, operands: Any) -> Any:
+def make_loop(formula: Any, reads: int, writes: int, annotations: Any) -> Callable[..., None]:
+    constants = [_numba_type(annotation) for annotation in annotations]
+
+    def define(typing_context: Any, tile: Any, groups: Any, operands: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
             emit_loop(context, builder, args, formula, reads, writes, constants)
 
         return SIGNATURE, emit
 
-    # A global, not a closure: Numba keys its cache on pickled closures, which vary by process.
-    names = {"__name__": __name__, "sweep": intrinsic(sweep)}
-    return FunctionType(_template.__code__, names, formula.__name__)
+    sweep = intrinsic(define)
+
+    def loop(tile: Any, groups: Any, operands: Any) -> None:
+        sweep(tile, groups, operands)
+
+    return loop
