@@ -4,6 +4,7 @@ import click
 
 from geoconv._cli.compare import compare, methods
 from geoconv._cli.files import convert, info
+from geoconv._cli.formats import formats
 from geoconv._cli.messages import Commands
 from geoconv._version import __version__
 
@@ -16,5 +17,6 @@ def main() -> None:
 
 main.add_command(convert)
 main.add_command(info)
+main.add_command(formats)
 main.add_command(compare)
 main.add_command(methods)

@@ -11,6 +11,7 @@ from geoconv._common.messages import Spelling, bad_request, option
 from geoconv._crs import Preferences
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._formats.contract import Reading, Writing
+from geoconv._formats.table import suffix_for
 from geoconv._plan.planner import Choices
 
 PathLike = str | os.PathLike[str]
@@ -120,6 +121,7 @@ class Options:
         return Reading(self.encoding, self.delimiter, names, self.format, self.layer)
 
     def writing(self, suffix: str) -> Writing:
+        suffix = suffix_for(self.to_format, suffix)
         return Writing(
             suffix, self.decimals, self.scale, self.append, self.to_format, self.escape_formulas
         )

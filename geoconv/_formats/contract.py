@@ -89,6 +89,8 @@ class Reader(Noting):
 
     names: list[str]
     description: str
+    format: str
+    """Its name in the table of formats, which sets it."""
     declared = Declared()
     headerless = False
     """Whether `names` were made up for want of a header."""

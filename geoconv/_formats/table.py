@@ -1,74 +1,106 @@
-"""The table of formats. A module is imported when its format is first met."""
+"""The table of formats, which feeds detection, `--format`, `geoconv formats` and the docs.
+
+A format's module is imported when it is first needed, so that this one imports nothing heavy.
+"""
 
 import contextlib
 import dataclasses
 import importlib
-import re
-from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from geoconv._common.checks import require
-from geoconv._common.messages import bad_request, option
-from geoconv._formats.contract import Reader, Reading, Writer, Writing
-from geoconv._formats.text.decoding import Text, ascii_lines
+from geoconv._common.checks import one_of, require
+from geoconv._common.messages import Spelling, bad_request, option
+
+if TYPE_CHECKING:
+    from geoconv._formats.contract import Reader, Reading, Writer, Writing
 
 
 @dataclasses.dataclass(frozen=True)
 class Format:
+    """A file is of the first format whose `magic`, `signature` and `probe` all hold, of those that
+    it has. One with none of them is known only by its suffix or its name."""
+
     name: str
+    title: str
     suffixes: tuple[str, ...]
     reader: str
+    """A class below `_formats`, which takes a `Text` if `is_text` and else a file's path."""
     writer: str | None = None
     is_text: bool = False
+    magic: bytes | None = None
+    """A pattern that its first bytes match."""
     signature: str | None = None
-    """What marks its text, since such files go by many suffixes."""
+    """A pattern that is found in the first 64 kB of its text, with LF for every line end."""
+    probe: str | None = None
+    """A function `(start: bytes, path: Path | None) -> bool` of those 64 kB."""
+    is_quoted: bool = False
+    """Whether a table may hold its signature in a cell, so that .csv and .tsv overrule that."""
     needs: tuple[str, str] | None = None
     """An optional module, and the extra that brings it."""
     takes: tuple[str, ...] = ("append",)
-    """The options for writing that apply to it."""
+    """The options that apply to it, of `layer` and those for writing."""
 
     def load(self, name: str) -> Any:
         if self.needs:
             require(*self.needs, f"a {self.suffixes[0]} file")
-        module, _, member = name.rpartition(".")
-        return getattr(importlib.import_module(f"geoconv._formats.{module}"), member)
+        return member(name)
+
+
+def member(name: str) -> Any:
+    module, _, last = name.rpartition(".")
+    return getattr(importlib.import_module(f"geoconv._formats.{module}"), last)
 
 
 DELIMITED = Format(
-    "text",
-    (".csv", ".tsv", ".xyz", ".txt"),
+    *("text", "Delimited text", (".csv", ".tsv", ".xyz", ".txt")),
     *("text.delimited.DelimitedReader", "text.delimited.DelimitedWriter"),
     is_text=True,
     takes=("append", "decimals"),
 )
-FORMATS = (
-    DELIMITED,
-    Format("parquet", (".parquet", ".pq"), "arrow.ParquetReader", "arrow.ParquetWriter"),
-    Format("arrow", (".arrow", ".feather", ".ipc"), "arrow.ArrowReader", "arrow.ArrowWriter"),
-    Format("npy", (".npy",), "npy.NpyReader", "npy.NpyWriter"),
+_TABLES = (
     Format(
-        "las",
-        (".las", ".laz"),
-        "las.reader.LasReader",
-        "las.writer.LasWriter",
+        *("parquet", "Parquet", (".parquet", ".pq"), "arrow.ParquetReader", "arrow.ParquetWriter"),
+        magic=rb"PAR1\x15",
+    ),
+    Format(
+        *("arrow", "Arrow IPC", (".arrow", ".feather", ".ipc")),
+        *("arrow.ArrowReader", "arrow.ArrowWriter"),
+        magic=rb"ARROW1\0\0|\xff{4}..\0\0.\0\0\0",
+    ),
+    Format("npy", "NumPy array", (".npy",), "npy.NpyReader", "npy.NpyWriter", magic=rb"\x93NUMPY"),
+    Format(
+        *("las", "LAS and LAZ", (".las", ".laz"), "las.reader.LasReader", "las.writer.LasWriter"),
+        magic=rb"LASF.{20}[\x01\x02]",
         needs=("laspy", "las"),
         takes=("scale",),
     ),
-    Format("sp3", (".sp3",), "gnss.sp3.Sp3Reader", None, True, r"\A\s*#[a-d][PV ]\d{4} "),
-    Format("sinex", (".snx",), "gnss.sinex.SinexReader", None, True, r"\A\s*%=SNX"),
+)
+_GIS: tuple[Format, ...] = ()
+_GNSS = (
     Format(
-        "rtklib",
-        (".pos",),
-        "gnss.rtklib.PosReader",
-        None,
-        True,
-        r"% +(GPST|UTC|JST)[\s,;]+\S+\((m|deg|d'\")\)",
+        *("sp3", "SP3 orbits", (".sp3",), "gnss.sp3.Sp3Reader"),
+        is_text=True,
+        signature=r"\A\s*#[a-d][PV ]\d{4} ",
     ),
     Format(
-        "nmea", (".nmea",), "gnss.nmea.NmeaReader", None, True, r"\$[A-Z]{2}(GGA|RMC|GSV|GSA|GLL),"
+        *("sinex", "SINEX solutions", (".snx",), "gnss.sinex.SinexReader"),
+        is_text=True,
+        signature=r"\A\s*%=SNX",
+    ),
+    Format(
+        *("rtklib", "RTKLIB solutions", (".pos",), "gnss.rtklib.PosReader"),
+        is_text=True,
+        signature=r"% +(GPST|UTC|JST)[\s,;]+\S+\((m|deg|d'\")\)",
+    ),
+    Format(
+        *("nmea", "NMEA 0183", (".nmea",), "gnss.nmea.NmeaReader"),
+        is_text=True,
+        signature=r"\$[A-Z]{2}(GGA|RMC|GSV|GSA|GLL),",
+        is_quoted=True,
     ),
 )
+FORMATS = (DELIMITED, *_TABLES, *_GIS, *_GNSS)
 WRITABLE = [suffix for each in FORMATS if each.writer for suffix in each.suffixes]
 _USES = {"decimals": "text", "scale": "LAS and LAZ", "append": "tables"}
 
@@ -88,33 +120,50 @@ def format_of(suffix: str) -> Format | None:
     return None
 
 
-def writer_for(writing: Writing) -> type[Writer]:
-    found = format_of(suffix := writing.suffix)
-    if found is None or found.writer is None:
+def format_named(name: str, flag: Spelling) -> Format:
+    """A suffix will do for a name, as in csv and laz."""
+    names = {each.name: each for each in FORMATS}
+    spelled = str(name).lower().lstrip(".")
+    return names.get(spelled) or format_of(f".{spelled}") or names[one_of(flag, name, names)]
+
+
+def suffix_for(name: str | None, suffix: str) -> str:
+    """The suffix that an output is written by: its own, unless a format's `name` spells another."""
+    spelled = f".{str(name).lower().lstrip('.')}"
+    if spelled not in WRITABLE or any(each.name == spelled[1:] for each in FORMATS):
+        return suffix
+    return spelled + ".gz" * suffix.endswith(".gz")
+
+
+def format_for(writing: "Writing") -> Format:
+    """The format that an output is to have."""
+    suffix, flag = writing.suffix, option("to_format")
+    found = format_of(suffix) if writing.format is None else format_named(writing.format, flag)
+    if writing.format and found and not found.writer:
+        names = ", ".join(each.name for each in FORMATS if each.writer)
+        raise bad_request("cannot write {}; {to_format} takes {}", found.name, names)
+    if not (found and found.writer) or (suffix.endswith(".gz") and not found.is_text):
         what = f"a {suffix} file" if suffix else "a file with no suffix"
-        raise ValueError(f"cannot write {what}; use one of {', '.join(WRITABLE)}, or text with .gz")
+        raise bad_request(
+            "cannot write {}; use one of {}, text with .gz, or {to_format}",
+            *(what, ", ".join(WRITABLE)),
+        )
     for name, use in _USES.items():
         if getattr(writing, name) and name not in found.takes:
-            raise bad_request("{} does not apply to {}; it is for {}", option(name), suffix, use)
-    writer: type[Writer] = found.load(found.writer)
+            what = found.name if writing.format else suffix
+            raise bad_request("{} does not apply to {}; it is for {}", option(name), what, use)
+    return found
+
+
+def writer_for(writing: "Writing") -> "type[Writer]":
+    found = format_for(writing)
+    writer: type[Writer] = found.load(found.writer or "")
     return writer
 
 
-@contextlib.contextmanager
-def open_reader(path: Path | None, reading: Reading) -> Iterator[Reader]:
-    """Binary formats go by their suffix, and text by its content. None is standard input."""
-    suffix = suffix_of(path)
-    found = format_of(suffix)
-    if found and not found.is_text:
-        with contextlib.closing(found.load(found.reader)(path, reading)) as reader:
-            yield reader
-        return
-    with contextlib.closing(Text(path, reading.encoding)) as text:
-        # A table may quote a sentence in a cell, so a file that is named as a table is one.
-        is_table = path and suffix.startswith((".csv", ".tsv"))
-        signed = (each for each in FORMATS if each.signature and not is_table)
-        start = "\n".join(ascii_lines(text.head[: 1 << 16]))
-        found = next((each for each in signed if re.search(each.signature or "", start)), DELIMITED)
-        reader = found.load(found.reader)(text, reading)
-        reader.leads_with_position = suffix.startswith(".xyz")
-        yield reader
+def open_reader(
+    path: Path | None, reading: "Reading"
+) -> "contextlib.AbstractContextManager[Reader]":
+    """None is standard input. The format is the one named, or goes by content, or by suffix."""
+    opened: contextlib.AbstractContextManager[Reader] = member("detection.opened")(path, reading)
+    return opened

@@ -5,7 +5,7 @@ import gzip
 import os
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, Any
 
@@ -24,25 +24,19 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_NOT_TEXT = {
-    b"PK\3\4": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
-    b"\x1f\x9d": "packed by Unix compress; unpack it with gzip -d",
-    b"\x28\xb5\x2f\xfd": "packed by zstd; unpack it",
-    b"\xfd7zXZ": "packed by xz; unpack it",
-    b"BZh91": "packed by bzip2; unpack it",
-    b"LASF": "LAS, which must be a file named .las or .laz",
-    b"PAR1\x15": "Parquet, which must be a file named .parquet",
-    b"ARROW1": "Arrow, which must be a file named .arrow",
-    b"\x93NUMPY": "a NumPy array, which must be a file named .npy",
-}
 _ASCII_AND_DEGREE_SIGNS = bytes(range(128)) + b"\xb0\xba"
 
 
 class Text:
-    """A file, or standard input for None. `head` is its first chunk."""
+    """A file, or standard input for None. `head` is its first chunk.
 
-    def __init__(self, path: Path | None, encoding: str | None) -> None:
+    `check` sees the first bytes before they are decoded, and may refuse them.
+    """
+
+    def __init__(
+        self, path: Path | None, encoding: str | None, check: Callable[[bytes], object] = len
+    ) -> None:
+        self._check = check
         self._raw: IO[bytes] = path.open("rb") if path else sys.stdin.buffer
         self._ours = path is not None
         self._size = os.fstat(self._raw.fileno()).st_size if path else 0
@@ -89,9 +83,7 @@ class Text:
     def _recoded(self) -> Iterator[bytes]:
         blocks = self._blocks()
         block = next(blocks, b"")
-        for magic, what in _NOT_TEXT.items():
-            if block.startswith(magic):
-                raise DataError(f"it is {what}")
+        self._check(block)
         self.encoding = _marked_encoding(block) or self.encoding
         if self.encoding in (None, "utf-8"):
             yield block.removeprefix(codecs.BOM_UTF8)
