@@ -1,34 +1,45 @@
-"""What the line-oriented GNSS formats share."""
+"""What the line-oriented GNSS formats share: chunks of text as columns, and faulty rows."""
 
-import itertools
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import polars as pl
 
+from geoconv._common.messages import DataError
 from geoconv._formats.contract import Batch, Reader, Reading
-from geoconv._formats.text.decoding import Text, ascii_lines
+from geoconv._formats.text.decoding import LF, Text, ascii_lines
 
-_ROWS = 50_000
-Row = tuple[int, Sequence[Any] | str]
-"""A line number, and then the cells or what is wrong with them."""
+Schema = Mapping[str, Any]
+Check = tuple[pl.Expr, pl.Expr | str]
+"""What marks a faulty row, and what to say of it."""
+
+TEXT, UNREAD = pl.col("text"), pl.col("unread")
+_SPACES = bytes.maketrans(b",;\t", b"   ")
 
 
 class LineReader(Reader):
-    """A subclass sets `schema` in `read_header`, and gives `rows`."""
+    """A subclass sets `schema` in `read_header`, and gives `parse`."""
 
-    schema: dict[str, Any]
+    schema: Schema
+    record = "line"
+    """What a message calls the source of a row."""
 
     def __init__(self, text: Text, reading: Reading) -> None:
         self.text = text
-        self.read_header(ascii_lines(text.head[: 1 << 16]))
+        self.read_header([line for line in ascii_lines(text.head[: 1 << 16]) if line.strip()])
         self.names = list(self.schema)
 
     def read_header(self, lines: list[str]) -> None:
-        """Learn what is needed from the first lines."""
+        """Learn what is needed from the first lines that are not blank."""
 
-    def rows(self) -> Iterator[Row]:
+    def parse(self, chunk: bytes, first: int) -> Iterator[Batch]:
+        """The rows of whole lines, which start at the line `first` and are as `plain` gives."""
         raise NotImplementedError
+
+    def finish(self, numeric: Collection[str]) -> Iterator[Batch]:
+        """The rows that were held back, and the last word on the file."""
+        return iter(())
 
     def progress(self) -> float | None:
         return self.text.progress()
@@ -37,20 +48,118 @@ class LineReader(Reader):
         self.text.close()
 
     def batches(self, numeric: Collection[str], carried: Collection[str]) -> Iterator[Batch]:
-        rows = self.rows()
-        while True:
-            some = list(itertools.islice(rows, _ROWS))
-            yield self._batch(some)
-            if len(some) < _ROWS:
-                return
+        found = False
+        for batch in self._batches(numeric):
+            if batch.frame.height:
+                found = True
+                yield batch
+        if not found:
+            yield Batch(pl.DataFrame(schema=dict(self.schema)), str)
 
-    def _batch(self, rows: list[Row]) -> Batch:
-        faults = {index: row for index, (_, row) in enumerate(rows) if isinstance(row, str)}
-        blank = [None] * len(self.names)
-        cells = [blank if isinstance(row, str) else row for _, row in rows]
-        frame = pl.DataFrame(cells, self.schema, orient="row")
-        return Batch(frame, lambda index: f"line {rows[index][0]}", faults)
+    def _batches(self, numeric: Collection[str]) -> Iterator[Batch]:
+        for first, chunk in self.text.chunks():
+            yield from self.parse(plain(chunk), first)
+        yield from self.finish(numeric)
+
+    def batch(self, rows: pl.DataFrame, *checks: Check, void: pl.Expr | None = None) -> Batch:
+        """`rows` has the columns of `schema`, and `line`. Those that are `void` lose their position.
+
+        A row that fails a check is emptied, and is described by the first that it fails.
+        """
+        numbers, faults = rows["line"], {}
+        failed = rows.select(pl.any_horizontal(c for c, _ in checks).fill_null(False)).to_series()
+        if failed.any():
+            said = (pl.when(c).then(pl.lit(m) if isinstance(m, str) else m) for c, m in checks)
+            causes = rows.filter(failed).select(pl.coalesce(said)).to_series()
+            causes = f"cannot read the {self.record}: " + causes
+            faults = dict(zip(failed.arg_true(), causes, strict=True))
+        if void is not None:
+            position = pl.col(self.declared.columns or ())
+            rows = rows.with_columns(pl.when(~void.fill_null(False)).then(position))
+        frame = rows.select(pl.col(name).cast(kind) for name, kind in self.schema.items())
+        if faults:
+            frame = frame.select(pl.when(~failed).then(pl.all()).name.keep())
+        return Batch(frame, lambda row: f"line {numbers[row]}", faults)
 
 
-def optional(kind: type, cell: str) -> Any:
-    return kind(cell) if cell.strip() else None
+def not_a(what: str) -> DataError:
+    return DataError(f"it is not {what}")
+
+
+def plain(chunk: bytes) -> bytes:
+    """ASCII with LF. Other bytes become DEL one for one, so that no column shifts."""
+    if b"\r" in chunk:
+        chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not chunk.isascii():
+        codes = np.frombuffer(chunk.replace(b"\xc2\xa0", b" "), np.uint8)
+        chunk = np.minimum(codes, 127).tobytes()
+    return chunk
+
+
+def lines_of(chunk: bytes, first: int) -> pl.DataFrame:
+    """The columns `line` and `text`, without spaces at the end."""
+    text = pl.Series([chunk.decode()]).str.split("\n")[0][:-1].str.strip_chars_end()
+    return pl.DataFrame({"text": text}).with_row_index("line", first)
+
+
+def joined(text: pl.Series) -> bytes:
+    whole: str = text.str.join("\n").item()
+    return whole.encode() + b"\n" * bool(len(text))
+
+
+def typed(cells: pl.DataFrame, schema: Schema) -> pl.DataFrame:
+    """Text as the types of `schema`. The column `unread` has a row's first cell that is no such."""
+    cells = cells.with_columns(pl.col(list(schema)).str.strip_chars().replace("", None))
+    values = {name: pl.col(name).cast(kind, strict=False) for name, kind in schema.items()}
+    lost = (pl.when(value.is_null()).then(name) for name, value in values.items())
+    return cells.with_columns(**values, unread=pl.coalesce(lost))
+
+
+NUMBERS: Check = UNREAD.is_not_null(), pl.format("'{}' is not a number of its kind", UNREAD)
+
+
+def split(chunk: bytes, schema: Schema, separator: str = ",") -> pl.DataFrame:
+    """A row for each line, as `typed` gives. `more` is the cell after those of `schema`."""
+    schema = {**schema, "more": pl.String}
+    # A header of our own keeps Polars from judging the width by row one.
+    keys = [f"c{index}" for index in range(len(schema))]
+    table = f"{separator.join(keys)}\n".encode() + chunk
+
+    def read(kinds: Collection[Any]) -> pl.DataFrame:
+        frame = pl.read_csv(
+            table,
+            separator=separator,
+            schema=dict(zip(keys, kinds, strict=True)),
+            quote_char=None,
+            truncate_ragged_lines=True,
+        )
+        return frame.rename(dict(zip(keys, schema, strict=True)))
+
+    try:
+        return read(schema.values()).with_columns(unread=pl.lit(None, pl.String))
+    except pl.exceptions.PolarsError:
+        return typed(read([pl.String] * len(keys)), schema)
+
+
+def words(chunk: bytes, schema: Schema) -> pl.DataFrame:
+    """As `split`, for cells between runs of spaces, tabs, commas and semicolons."""
+    if any(mark in chunk for mark in b",;\t"):
+        chunk = chunk.translate(_SPACES)
+    codes = np.frombuffer(chunk, np.uint8)
+    needless = codes == ord(" ")
+    needless[1:] &= needless[:-1] | (codes[:-1] == LF)
+    return split(codes[~needless].tobytes(), schema, " ")
+
+
+def captured(lines: pl.DataFrame, pattern: str, schema: Schema) -> pl.DataFrame:
+    """`lines` with the named groups of `pattern`, as `typed` gives. All are null if it misses."""
+    return typed(lines.with_columns(TEXT.str.extract_groups(pattern).struct.unnest()), schema)
+
+
+def misses(column: str, expected: str) -> Check:
+    """The check of lines that `captured` did not match."""
+    return pl.col(column).is_null(), pl.format(f"'{{}}' is not {expected}", TEXT.str.head(160))
+
+
+def all_zero(*names: str) -> pl.Expr:
+    return pl.all_horizontal(pl.col(names) == 0)

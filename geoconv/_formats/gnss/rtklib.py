@@ -1,66 +1,83 @@
-"""RTKLIB solutions (`.pos`): ECEF, degrees, degrees-minutes-seconds and ENU baselines."""
+"""RTKLIB solutions (manual 2.4.2, appendix B.1), and Emlid's logs, which lack the header."""
 
+import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from geoconv._common.messages import DataError
-from geoconv._formats.contract import Declared, unique
-from geoconv._formats.gnss.lines import LineReader, Row
-from geoconv._plan.system import Heights, System
+from geoconv._formats.contract import Batch, Declared, unique
+from geoconv._formats.gnss.clock import of_week
+from geoconv._formats.gnss.lines import NUMBERS, UNREAD, LineReader, not_a, words
+from geoconv._plan.system import NAMED, Heights, System
 
+_DMS = "latitude(d'\")"
 _LAYOUTS = {
-    "x-ecef(m)": ("ecef", ("x", "y", "z")),
-    "latitude(deg)": ("geodetic", ("lat", "lon", "h")),
-    "latitude(d'\")": ("geodetic", ("lat", "lon", "h")),
-    "e-baseline(m)": ("enu", ("east", "north", "up")),
+    "x-ecef(m)": "ecef",
+    "latitude(deg)": "geodetic",
+    _DMS: "geodetic",
+    "e-baseline(m)": "enu",
 }
 _LEGEND = re.compile(r"lat/lon/height=(\w+)/(\w+)")
-_DATE = pl.col("time").str.to_datetime("%Y/%m/%d %T%.f", time_unit="us", strict=False)
-_WEEK_AND_SECONDS = pl.datetime(1980, 1, 6) + pl.duration(
-    weeks="week", microseconds=(pl.col("time") * 1e6).round().cast(pl.Int64)
-)
-_SEPARATORS = str.maketrans(",;", "  ")
+_BASE = re.compile(r"%\s*ref pos")
+_PARTS = [f"{angle} {part}" for angle in ("lat", "lon") for part in "dms"]
+_AXES = {"ecef": "xyz", "geodetic": "neu", "enu": "enu"}
 
 
 def _fields(line: str) -> list[str]:
-    return line.translate(_SEPARATORS).split()
+    return re.findall(r"[^\s,;]+", line)
 
 
-def _sexagesimal(fields: Sequence[str]) -> float:
-    degrees, minutes, seconds = map(float, fields)
-    if not (0 <= minutes < 60 and 0 <= seconds <= 60):
-        raise ValueError(f"{' '.join(fields)} is not degrees, minutes and seconds")
-    size = (abs(degrees) * 3600 + minutes * 60 + seconds) / 3600
-    return -size if fields[0].startswith("-") else size  # -0 has a sign too
-
-
-def _position(fields: Sequence[str]) -> list[float]:
-    if len(fields) == 7:
-        return [_sexagesimal(fields[:3]), _sexagesimal(fields[3:6]), float(fields[6])]
-    return [float(field) for field in fields]
+def _degrees(degrees: Any, minutes: Any, seconds: Any) -> Any:
+    return np.copysign((np.abs(degrees) * 3600 + minutes * 60 + seconds) / 3600, degrees)  # -0 too
 
 
 class PosReader(LineReader):
-    def read_header(self, lines: list[str]) -> None:
-        comments = [line for line in lines if line.startswith("%")]
-        headers = (_fields(line[1:]) for line in comments)
-        self._header = next((h for h in headers if len(h) >= 4 and h[1] in _LAYOUTS), [])
-        if not self._header:
-            raise DataError("it looks like an RTKLIB solution, but its layout is not known")
-        self._time_system, layout, _, _, *others = self._header
-        system, columns = _LAYOUTS[layout]
-        self._span = 7 if "'" in layout else 3
-        self.description = f"RTKLIB solution ({layout}, {self._time_system})"
+    record = "solution"
 
+    def read_header(self, lines: list[str]) -> None:
+        comments = [line.lstrip() for line in lines if line.lstrip().startswith("%")]
+        rows = [cells for line in lines if "%" not in line and (cells := _fields(line))]
+        self._header = next(filter(None, map(_header, comments)), [])
+        layout, others = (self._header[1], self._header[4:]) if self._header else _recognise(rows)
+        label = self._header[0] if self._header else "no header"
+        self.description = f"RTKLIB solution ({layout}, {label})"
+        columns = self._declare(_LAYOUTS[layout], comments)
+
+        self._dated = not rows or ":" in "".join(rows[0][:2])
+        clock = ("date", "time") if self._dated else ("week", "time")
+        kinds = [pl.String] * 2 if self._dated else [pl.Int32, pl.Float64]
+        start: dict[str, Any] = dict(zip(clock, kinds, strict=True))
+        names = unique(others, [*start, "time_system", *columns, "line", "more", "unread"])
+        rest = {name: pl.Int32 if name in ("Q", "ns") else pl.Float64 for name in names}
+        spread = [*_PARTS, columns[2]] if layout == _DMS else columns
+        self._cells = start | dict.fromkeys(spread, pl.Float64) | rest
+
+        written = pl.concat_str(clock, separator=" ")
+        self._derived = {}
+        if self._header:  # which is the only place that names the time system
+            known = re.fullmatch(r"[A-Z]{3,5}", label) and label not in ("TIME", "DATE")
+            self._derived = {"time_system": pl.lit(label if known else None, pl.String)}
+            start["time_system"] = pl.String
+            if self._dated:
+                self._derived["time"], written = written, pl.col("time")
+                del start["date"]
+        self.schema = start | dict.fromkeys(columns, pl.Float64) | rest
+        self.times = of_week(pl.col("week"), pl.col("time"))
+        if self._dated:
+            written = written.str.replace_all("-", "/", literal=True)
+            self.times = written.str.to_datetime("%Y/%m/%d %T%.f", time_unit="us", strict=False)
+
+    def _declare(self, system: str, comments: list[str]) -> tuple[str, ...]:
         legend = _LEGEND.search("\n".join(comments))
         self._legend = legend[0] if legend else None
-        heights = Heights()
+        heights, columns = Heights(), tuple(NAMED[system])
         if legend and legend[2] == "geodetic":  # RTKLIB's word for "above the geoid"
             heights, columns = Heights("elevation"), ("lat", "lon", "elevation")
-        elif legend:
+        elif legend or (system == "geodetic" and not self._header):
             heights = Heights("h")
         if legend and legend[1] != "WGS84":  # RTKLIB's option changes this label and nothing else
             self.warn(
@@ -68,52 +85,92 @@ class PosReader(LineReader):
                 "program converted it, give its CRS with {from_}",
                 legend[1],
             )
-        bases = (_origin(line) for line in comments if line.startswith("% ref pos"))
+        bases = (_origin(line) for line in comments if _BASE.match(line))
         origin = next(bases, None) if system == "enu" else None
         self.declared = Declared(System(system, heights=heights, origin=origin), columns=columns)
+        return columns
 
-        first = next((line for line in lines if line.strip() and line[0] != "%"), "/")
-        self._dated = "/" in first
-        self.times = _DATE if self._dated else _WEEK_AND_SECONDS
-        times = {"time": pl.String} if self._dated else {"week": pl.Int32, "time": pl.Float64}
-        self.schema = {**times, "time_system": pl.String, **dict.fromkeys(columns, pl.Float64)}
-        self._types = [int if name in ("Q", "ns") else float for name in others]
-        for name, kind in zip(unique(others, self.schema), self._types, strict=True):
-            self.schema[name] = pl.Int32 if kind is int else pl.Float64
+    def parse(self, chunk: bytes, first: int) -> Iterator[Batch]:
+        def skip(comment: re.Match[bytes]) -> bytes:
+            start = comment.start()
+            if chunk[chunk.rfind(b"\n", 0, start) + 1 : start].strip():
+                return comment[0]
+            if self._changes_layout(comment[0].decode()):
+                number = first + chunk.count(b"\n", 0, start)
+                raise DataError(f"line {number} starts a solution in another layout or frame")
+            return b""
 
-    def rows(self) -> Iterator[Row]:
-        for number, line in self.text.lines():
-            fields = _fields(line.removeprefix("%"))
-            if line.startswith("%"):
-                if self._changes_layout(line, fields):
-                    raise DataError(f"line {number} starts a solution in another layout or frame")
-            elif fields:
-                try:
-                    yield number, self._cells(fields)
-                except ValueError as error:
-                    yield number, f"cannot read the solution: {error}"
+        rows = words(re.sub(rb"%.*", skip, chunk) if b"%" in chunk else chunk, self._cells)
+        opening, *_, closing = self._cells
+        rows = rows.with_row_index("line", first)
+        rows = rows.filter(pl.col(opening).is_not_null() | UNREAD.is_not_null())
+        width, count = len(self._cells), pl.sum_horizontal(pl.col(list(self._cells)).is_not_null())
+        checks = [
+            NUMBERS,
+            (pl.col("more").is_not_null(), f"it has more than {width} fields"),
+            (pl.col(closing).is_null(), pl.format(f"it has {{}} fields, not {width}", count)),
+        ]
+        if _PARTS[0] in self._cells:
+            parts = [rows[name].to_numpy() for name in _PARTS]
+            rows = rows.with_columns(lat=_degrees(*parts[:3]), lon=_degrees(*parts[3:]))
+            minutes = pl.col("lat m", "lon m").is_between(0, 60, closed="left")
+            sound = pl.all_horizontal(minutes, pl.col("lat s", "lon s").is_between(0, 60))
+            checks.append((~sound, "its angles are not degrees, minutes and seconds"))
+        unsolved = pl.col("Q") == 0 if "Q" in self._cells else None
+        yield self.batch(rows.with_columns(**self._derived), *checks, void=unsolved)
 
-    def _changes_layout(self, comment: str, fields: list[str]) -> bool:
+    def _changes_layout(self, comment: str) -> bool:
         """Whether a file that was joined on would be misread by the first one's header."""
         if legend := _LEGEND.search(comment):
             return legend[0] != self._legend
-        if comment.startswith("% ref pos") and self.declared.system.named == "enu":
+        if _BASE.match(comment) and self.declared.system.named == "enu":
             return _origin(comment) != self.declared.system.origin
-        return len(fields) > 1 and fields[1] in _LAYOUTS and fields != self._header
+        return _header(comment) not in ([], self._header)
 
-    def _cells(self, fields: list[str]) -> list[Any]:
-        end = 2 + self._span
-        if len(fields) != end + len(self._types):
-            raise ValueError(f"it has {len(fields)} fields, not {end + len(self._types)}")
-        time = [" ".join(fields[:2])] if self._dated else [int(fields[0]), float(fields[1])]
-        others = [kind(field) for kind, field in zip(self._types, fields[end:], strict=True)]
-        return [*time, self._time_system, *_position(fields[2:end]), *others]
+
+def _header(comment: str) -> list[str]:
+    """The name of the time and those of the columns, if this line gives them."""
+    fields = _fields(comment[1:])
+    for index, field in enumerate(fields[:3]):
+        if field in _LAYOUTS and len(fields) >= index + 3:
+            return [" ".join(fields[:index]), *fields[index:]]
+    return []
+
+
+def _recognise(rows: list[list[str]]) -> tuple[str, list[str]]:
+    """The layout of rows with no header, and the names of the columns after the position.
+
+    RTKLIB gives degrees to nine decimals and metres to four, and only ECEF is far from zero.
+    """
+    found = []
+    for cells in rows[:200]:
+        if re.fullmatch(r"(-?\d+ \d+ \d+\.\d+ ){2}-?\d+\.\d+", " ".join(cells[2:9])):
+            found.append((_DMS, len(cells) - 9))
+        elif re.fullmatch(r"(-?\d+\.\d{7,} ){2}-?\d+\.\d{1,5}", " ".join(cells[2:5])):
+            found.append(("latitude(deg)", len(cells) - 5))
+        elif re.fullmatch(r"(-?\d+\.\d{3,4} ){3}", " ".join([*cells[2:5], ""])):
+            if cells[5:6] != ["0"]:
+                is_far = math.hypot(*map(float, cells[2:5])) > 6e6
+                found.append(("x-ecef(m)" if is_far else "e-baseline(m)", len(cells) - 5))
+    if not found:
+        raise not_a("an RTKLIB solution in a known layout")
+    if len({layout for layout, _ in found}) > 1:
+        raise DataError("it has no header, and its rows are in more than one of RTKLIB's layouts")
+    layout, count = max(found, key=found.count)
+    a, b, c = _AXES[_LAYOUTS[layout]]
+    pairs = [a, b, c, a + b, b + c, c + a]
+    names = ["Q", "ns", *(f"sd{pair}(m)" for pair in pairs), "age(s)", "ratio"]
+    names += [*(f"v{axis}(m/s)" for axis in pairs[:3]), *(f"sdv{pair}" for pair in pairs)]
+    return layout, names[:count]
 
 
 def _origin(comment: str) -> tuple[float, ...] | None:
     """The base station, which an ENU solution gives as latitude, longitude and height."""
+    text = comment.partition(":")[2].replace("-", " -")  # a wide number touches the one before
     try:
-        origin = tuple(_position(_fields(comment.partition(":")[2])))
+        origin = [float(field) for field in _fields(text)]
     except ValueError:
         return None
-    return origin if len(origin) == 3 and abs(origin[0]) <= 90 else None
+    if len(origin) == 7:
+        origin = [float(_degrees(*origin[:3])), float(_degrees(*origin[3:6])), origin[6]]
+    return tuple(origin) if len(origin) == 3 and abs(origin[0]) <= 90 else None

@@ -1,69 +1,123 @@
-"""Station positions from the block SOLUTION/ESTIMATE of a SINEX file, versions 1 and 2."""
+"""Stations' positions and velocities from SOLUTION/ESTIMATE of a SINEX file, versions 1 and 2."""
 
-import calendar
-import datetime
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator
 
 import polars as pl
 
 from geoconv._common.messages import DataError
-from geoconv._formats.contract import Declared
-from geoconv._formats.gnss.lines import LineReader, Row, optional
+from geoconv._formats.contract import Batch, Declared
+from geoconv._formats.gnss.clock import DAY, ISO, as_iso, day_number, decimal_year, moment
+from geoconv._formats.gnss.lines import TEXT, Check, LineReader, lines_of, plain
 from geoconv._plan.system import System
 
-_AXES = ("STAX", "STAY", "STAZ")
+_FIELDS = {
+    **{"type": (7, 6), "station": (14, 4), "point": (19, 2), "solution": (22, 4)},
+    **{"time": (27, 12), "unit": (40, 4), "value": (46, 22), "sigma": (68, 12)},
+}
+_SITE = ["station", "point", "solution"]
+_UNITS = {"STA": ["m"], "VEL": ["m/y", "m/yr", "m/a"]}
+_NAMES_FRAME = r"(?i) (DESCRIPTION|OUTPUT|\W*(REFERENCE FRAME|(GEODETIC )?DATUM)\b)"
+_FRAME = r"\b(?:[IED]TRF|SLRF|IG[SBbCc]|GDA)[ -]?(?:\d{4}|\d\d)\b(?!\.\w)"
 
 
 class SinexReader(LineReader):
-    declared = Declared(System("ecef"), columns=("x", "y", "z"))
+    """The estimates are read on opening, since only they show whether there are velocities."""
+
     description = "SINEX station estimates"
-    times = pl.col("time").str.to_datetime("%Y-%m-%dT%H:%M:%S%.f", time_unit="us")
+    record = "station"
+    times = ISO
 
     def read_header(self, lines: list[str]) -> None:
-        self.schema = {
-            **dict.fromkeys(["station", "point", "solution", "time"], pl.String),
-            **dict.fromkeys(["epoch", "x", "y", "z", "sigma_x", "sigma_y", "sigma_z"], pl.Float64),
-        }
+        blocks = self._blocks("SOLUTION/ESTIMATE", "FILE/REFERENCE", "FILE/COMMENT")
+        is_estimate = pl.col("block") == "SOLUTION/ESTIMATE"
+        frame = _frame(blocks.filter(~is_estimate)["text"])
+        self.declared = Declared(System("ecef"), columns=("x", "y", "z"), frame=frame)
+        cells = {name: TEXT.str.slice(*span).str.strip_chars() for name, span in _FIELDS.items()}
+        self._estimates = blocks.filter(is_estimate).with_columns(**cells)
+        if self._of("STA").is_empty():
+            raise DataError("it is SINEX, but SOLUTION/ESTIMATE has no STAX, STAY and STAZ")
+        velocities = [] if self._of("VEL").is_empty() else ["vx", "vy", "vz"]
+        numbers = ["epoch", "x", "y", "z", "sigma_x", "sigma_y", "sigma_z", *velocities]
+        self.schema = dict.fromkeys([*_SITE, "time"], pl.String) | dict.fromkeys(numbers, pl.Float64)
 
-    def rows(self) -> Iterator[Row]:
-        stations: dict[tuple[str, ...], tuple[int, dict[str, str]]] = {}
-        inside = whole = False
-        for number, line in self.text.lines():
-            if line.startswith(("+", "-")):
-                inside = line.rstrip() == "+SOLUTION/ESTIMATE"
-            elif inside and line.startswith(" ") and (axis := line[7:13].strip()) in _AXES:
-                key = line[14:18], line[19:21], line[22:26], line[27:39]
-                stations.setdefault(key, (number, {}))[1][axis] = line
-            elif inside and line.startswith(" ") and axis.startswith("VEL"):
-                self.note("left out its velocities, so each position is at its own epoch")
-            whole |= line.startswith("%ENDSNX")
+    def _blocks(self, *wanted: str) -> pl.DataFrame:
+        """The data lines of these blocks. The matrices, which are most of a file, are not kept."""
+        found, block, whole = [], "", False
+        for first, chunk in self.text.chunks():
+            lines = lines_of(plain(chunk), first)
+            is_title = TEXT.str.starts_with("+") | TEXT.str.starts_with("-")
+            title = pl.when(is_title).then(TEXT.str.strip_prefix("+"))
+            lines = lines.with_columns(block=title.forward_fill().fill_null(block))
+            block, whole = lines["block"][-1], whole or b"%ENDSNX" in chunk
+            found.append(lines.filter(pl.col("block").is_in(wanted) & TEXT.str.starts_with(" ")))
         if not whole:
             raise DataError("it is truncated: a SINEX file ends with a line %ENDSNX")
-        if not stations:
-            raise DataError("it is SINEX, but SOLUTION/ESTIMATE has no STAX, STAY and STAZ")
-        for (*names, time), (number, lines) in stations.items():
-            try:
-                yield number, (*map(str.strip, names), *_time(time), *_estimates(lines))
-            except (ValueError, OverflowError) as error:
-                yield number, f"cannot read the station {names[0]}: {error}"
+        return pl.concat(found)
+
+    def _of(self, kind: str) -> pl.DataFrame:
+        return self._estimates.filter(pl.col("type").is_in([kind + axis for axis in "XYZ"]))
+
+    def _batches(self, numeric: Collection[str]) -> Iterator[Batch]:
+        rows = _gathered(self._of("STA"), "STA", "", [*_SITE, "time"])
+        checks: list[Check] = [(pl.col("STA").is_not_null(), pl.col("STA"))]
+        checks += [(pl.col(a).is_null(), f"it has no STA{a.upper()}") for a in "xyz"]
+        if "vx" in self.schema:
+            # A velocity need not have its position's epoch, unless a solution has several.
+            moving = self._of("VEL")
+            key = _SITE + ["time"] * moving.select("type", *_SITE).is_duplicated().any()
+            moving = _gathered(moving, "VEL", "v", key).drop("line")
+            rows = rows.join(moving, on=key, how="left", maintain_order="left")
+            checks.append((pl.col("VEL").is_not_null(), pl.col("VEL")))
+        written = pl.col("written")
+        rows = rows.with_columns(written="time").with_columns(time=_moment(written))
+        undated = pl.col("time").is_null() & (written != "00:000:00000")
+        checks.append((undated, pl.format("'{}' is not an epoch", written)))
+        rows = rows.with_columns(time=as_iso(pl.col("time")), epoch=decimal_year(pl.col("time")))
+        named = ((c, pl.format("{}: {}", "station", _said(m))) for c, m in checks)
+        yield self.batch(rows, *named)
 
 
-def _time(text: str) -> tuple[str | None, float | None]:
-    """YY:DDD:SSSSS as ISO text and as a decimal year."""
-    year, day, second = map(int, text.split(":"))
-    if not (year or day or second):
-        return None, None
-    year += 2000 if year <= 50 else 1900
-    since = datetime.timedelta(days=day - 1, seconds=second)
-    fraction = since / datetime.timedelta(days=365 + calendar.isleap(year))
-    return (datetime.datetime(year, 1, 1) + since).isoformat(), year + fraction
+def _said(message: pl.Expr | str) -> pl.Expr:
+    return pl.lit(message) if isinstance(message, str) else message
 
 
-def _estimates(lines: dict[str, str]) -> list[float | None]:
-    if absent := [axis for axis in _AXES if axis not in lines]:
-        raise ValueError(f"it has no {absent[0]}")
-    ordered = [lines[axis].upper().replace("D", "E") for axis in _AXES]  # Fortran's exponent
-    if any(line[40:44].strip() != "M" for line in ordered):
-        raise ValueError("its unit is not m")
-    values = [float(line[46:68]) for line in ordered]
-    return [*values, *(optional(float, line[68:80]) for line in ordered)]
+def _frame(remarks: pl.Series) -> str | None:
+    """SINEX has no field for the frame. It counts as named if the description names just one."""
+    said = "\n".join(line for line in remarks if re.match(_NAMES_FRAME, line))
+    named = {re.sub("[ -]", "", name) for name in re.findall(_FRAME, said)}
+    return named.pop() if len(named) == 1 else None
+
+
+def _gathered(estimates: pl.DataFrame, kind: str, prefix: str, key: list[str]) -> pl.DataFrame:
+    """A row for each `key`, with what is wrong with it in the column `kind`."""
+    value, sigma = (
+        pl.col(name).str.replace("[dD]", "e").cast(pl.Float64, strict=False)  # Fortran's exponent
+        for name in ("value", "sigma")
+    )
+    is_unread = value.is_null() | (sigma.is_null() & (pl.col("sigma") != ""))
+    in_unit = pl.col("unit").str.to_lowercase().is_in(_UNITS[kind])
+    fault = pl.coalesce(
+        pl.when(is_unread).then(pl.format("its {} is not a number", "type")),
+        pl.when(~in_unit).then(pl.format(f"the unit of its {{}} is not {_UNITS[kind][0]}", "type")),
+        pl.when(value.n_unique().over("type", *key) > 1).then(pl.format("it has two {}", "type")),
+    )
+    columns = {
+        start + axis.lower(): pl.col(name).filter(pl.col("type") == kind + axis).first()
+        for start, name in ((prefix, "value"), ("sigma_" + prefix, "sigma"))
+        for axis in "XYZ"
+    }
+    return (
+        estimates.with_columns(value, sigma, fault.alias(kind))
+        .group_by(key, maintain_order=True)
+        .agg(pl.col("line").first(), pl.col(kind).drop_nulls().first(), **columns)
+    )
+
+
+def _moment(text: pl.Expr) -> pl.Expr:
+    """From YY:DDD:SSSSS, in which all zeros mean that there is none."""
+    pattern = r"^(\d\d?): *(\d{1,3}): *(\d{1,5})$"
+    year, day, second = (text.str.extract(pattern, n).cast(pl.Int64) for n in (1, 2, 3))
+    days = day_number(year + pl.when(year <= 50).then(2000).otherwise(1900), pl.lit(1), day)
+    sound = (year + day + second > 0) & (day <= 366) & (second <= DAY)
+    return pl.when(sound).then(moment(days, second))

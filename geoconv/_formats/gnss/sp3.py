@@ -1,59 +1,153 @@
 """SP3 orbits, versions a to d (Hilla, "The Extended Standard Product 3 Orbit Format")."""
 
-import datetime
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator
 
 import polars as pl
 
 from geoconv._common.messages import DataError, bad_data
-from geoconv._formats.contract import Declared
-from geoconv._formats.gnss.lines import LineReader, Row, optional
+from geoconv._formats.contract import Batch, Declared
+from geoconv._formats.gnss.clock import ISO, as_iso, day_number, moment
+from geoconv._formats.gnss.lines import TEXT, LineReader, all_zero, joined, lines_of, not_a, words
 from geoconv._plan.system import System
 
-_NO_CLOCK = 999999.0
+_FIRST = r"#[a-dA-D ][PV ]\d{4} "
+_ABSENT = 999999.0
+_POSITION, _VELOCITY = ("x", "y", "z"), ("vx", "vy", "vz")
+_EPOCH = dict.fromkeys(["year", "month", "day", "hour", "minute"], pl.Int32) | {"s": pl.Float64}
+# Out of its columns a number must show all its decimals, or it may have been cut.
+_LOOSE = r"(\s+-?\d*\.\d{6,}|-\d*\.\d{6,}|\s+0\.0*)"
+_KIND = pl.col("kind")
 
 
 class Sp3Reader(LineReader):
-    times = pl.col("time").str.to_datetime("%Y-%m-%dT%H:%M:%S%.f", time_unit="us")
+    times = ISO
+    record = "record"
 
     def read_header(self, lines: list[str]) -> None:
-        first = next(line for line in lines if line.strip())
-        frame = first[46:51].strip()
-        self.declared = Declared(System("ecef"), columns=("x", "y", "z"), frame=frame or None)
-        self.description = f"SP3-{first[1]} orbits in the frame {frame}"
-        system = next((line[9:12].strip() for line in lines if line.startswith("%c")), "ccc")
-        self._time_system = "GPS" if system == "ccc" else system  # only c and d state it
+        first = next((line for line in lines if re.match(_FIRST, line)), None)
+        if first is None:
+            raise not_a("SP3, whose first line starts like #cP2024")
+        frame = _frame(first)
+        self.declared = Declared(System("ecef"), columns=_POSITION, frame=frame or None)
+        self.description = f"SP3-{first[1].strip() or 'a'} orbits in the frame {frame}"
+        self._moving = any(re.match(r"V[A-Z ][ \d]\d", line) for line in lines)
         self.schema = {
             **dict.fromkeys(["time", "time_system", "satellite"], pl.String),
-            **dict.fromkeys(["x", "y", "z", "clock_us", "accuracy"], pl.Float64),
+            **dict.fromkeys([*_POSITION, "clock_us", "accuracy"], pl.Float64),
             **dict.fromkeys(["manoeuvre", "predicted"], pl.Boolean),
+            **dict.fromkeys(_VELOCITY * self._moving, pl.Float64),
         }
-        listed = zip(_triples(lines, "+ "), _triples(lines, "++"), strict=False)
-        self._accuracy = {
+        self._header: list[str] = []
+        self._time: str | None = None
+        """The epoch in force, which is "" after EOF."""
+        self._held = lines_of(b"", 1)
+
+    def parse(self, chunk: bytes, first: int) -> Iterator[Batch]:
+        lines = pl.concat([self._held, lines_of(chunk, first).filter(TEXT != "")])
+        # A position waits for the velocity that may open the next chunk.
+        marks = lines["text"].tail(2).str.head(2)
+        waiting = next((len(marks) - n for n, m in enumerate(marks) if m[0] == "P"), 0)
+        waiting *= all(mark[0] == "P" or mark == "EP" for mark in marks.tail(waiting))
+        lines, self._held = lines.head(lines.height - waiting), lines.tail(waiting)
+        lines = lines.with_columns(kind=TEXT.str.head(1))
+        # Files are often joined, and each has its own header.
+        starts = lines.with_row_index().filter(_KIND == "#").filter(TEXT.str.contains("^" + _FIRST))
+        cuts = [0, *starts["index"], lines.height]
+        for index, (start, end) in enumerate(zip(cuts, cuts[1:], strict=False)):
+            if index:
+                self._begin(lines["line"][start], lines["text"][start])
+            if end > start:
+                yield self._records(lines[start:end])
+
+    def finish(self, numeric: Collection[str]) -> Iterator[Batch]:
+        if self._time != "":
+            raise DataError("it is truncated: an SP3 file ends with a line EOF")
+        return iter(())
+
+    def _begin(self, number: int, first: str) -> None:
+        self._header, self._time = [], None
+        if (frame := _frame(first)) != (self.declared.frame or ""):
+            self.warn(
+                "line {} starts orbits in the frame {}, but all were taken as in {}",
+                *(number, frame, self.declared.frame),
+            )
+
+    def _records(self, lines: pl.DataFrame) -> Batch:
+        if not self._time:
+            self._header += lines.filter(_KIND.is_in(["+", "%"]))["text"].head(200).to_list()
+        lines = self._timed(lines)
+        # After EOF anything goes, and in the header all but a record.
+        is_record = _KIND.is_in(["P", "V"])
+        is_stray = pl.col("time").is_not_null() & ~_KIND.is_in([*"*/%#+E"])
+        lines = lines.filter(pl.col("time").ne_missing("") & (is_record | is_stray))
+        rows = lines.filter(_KIND != "V")
+        rows = rows.with_columns(
+            *_vector(rows, _POSITION, "e3"),
+            time_system=pl.lit(self._time_system()),
+            manoeuvre=TEXT.str.slice(78, 1) == "M",
+            predicted=TEXT.str.slice(79, 1) == "P",
+            satellite=TEXT.str.slice(1, 3),
+        )
+        names = {text: _satellite(text) for text in rows["satellite"].unique()}
+        accuracies = self._accuracies()
+        listed = {text: accuracies.get(name) for text, name in names.items()}
+        rows = rows.with_columns(
+            satellite=pl.col("satellite").replace_strict(names, return_dtype=pl.String),
+            accuracy=pl.col("satellite").replace_strict(listed, return_dtype=pl.Float64),
+            clock_us=pl.when(pl.col("clock") < _ABSENT).then("clock"),
+        )
+        unread = (_KIND != "P") | pl.any_horizontal(pl.col("satellite", *_POSITION).is_null())
+        checks = [
+            (unread, pl.format("'{}' is not a position", TEXT.str.head(100))),
+            (pl.col("time").is_null(), "no epoch comes before it"),
+        ]
+        if self._moving:
+            rows = rows.join(_velocities(lines), on="line", how="left", maintain_order="left")
+            checks.append((pl.col("bad").is_not_null(), pl.col("bad")))
+        elif rows.height < lines.height:
+            self.note("left out the velocities, since its first records have none")
+        absent = pl.all_horizontal(pl.col(_POSITION).abs().is_between(_ABSENT * 1e3, 1e9))
+        return self.batch(rows, *checks, void=all_zero(*_POSITION) | absent)
+
+    def _timed(self, lines: pl.DataFrame) -> pl.DataFrame:
+        """With the epoch in force as `time`."""
+        marks = lines.filter((_KIND == "*") | (_KIND == "E"))
+        if marks["text"].str.contains("^E[PV]").any():
+            self.note("left out its correlation records")
+        marks = marks.filter((_KIND == "*") | TEXT.str.starts_with("EOF"))
+        # Added, not set, since writers let the minute reach 60 and the day be 0.
+        seconds = pl.col("hour") * 3600.0 + pl.col("minute") * 60.0 + pl.col("s")
+        day = pl.when(pl.col("day").is_between(0, 32)).then("day")
+        time = as_iso(moment(day_number(pl.col("year"), pl.col("month"), day), seconds))
+        is_end = marks["kind"] == "E"
+        epochs = words(joined(marks["text"].str.slice(1).set(is_end, "")), _EPOCH)
+        time = pl.when(is_end).then(pl.lit("")).when(pl.col("more").is_null()).then(time)
+        times = epochs.select(time).to_series()
+        if times.has_nulls():
+            number, text, _ = marks.filter(times.is_null()).row(0)
+            raise bad_data("line {}: cannot read the epoch {!r}", number, text)
+        times = pl.concat([pl.Series([self._time], dtype=pl.String), times])
+        self._time = times[-1]
+        passed = marks["line"].to_numpy().searchsorted(lines["line"].to_numpy(), "right")
+        return lines.with_columns(time=times.gather(passed))
+
+    def _time_system(self) -> str:
+        stated = next((line[9:12].strip() for line in self._header if line.startswith("%c")), "")
+        return "GPS" if stated in ("ccc", "") else stated  # only versions c and d state it
+
+    def _accuracies(self) -> dict[str | None, float]:
+        """In metres, by satellite. The header has them as powers of 2 mm, with 0 for unknown."""
+        listed = zip(_triples(self._header, "+ "), _triples(self._header, "++"), strict=False)
+        return {
             _satellite(name): 2.0 ** int(exponent) / 1000
             for name, exponent in listed
-            if name[1:].strip().isdecimal() and exponent.strip().isdecimal() and int(exponent)
+            if exponent.strip().isdecimal() and int(exponent)
         }
 
-    def rows(self) -> Iterator[Row]:
-        time, whole = None, False
-        for number, line in self.text.lines():
-            if line.startswith("EOF"):
-                time, whole = None, True
-            elif line.startswith("*"):
-                time, whole = _epoch(line, number), False
-            elif line.startswith(("V", "EP", "EV")):
-                self.note("left out its velocity and correlation records")
-            elif line.startswith("P") and time:
-                try:
-                    satellite = _satellite(line[1:4])
-                    flags = line[78:79] == "M", line[79:80] == "P"
-                    quality = self._accuracy.get(satellite), *flags
-                    yield number, (time, self._time_system, satellite, *_position(line), *quality)
-                except ValueError:
-                    yield number, f"cannot read the position record {line.rstrip()!r}"
-        if not whole:
-            raise DataError("it is truncated: an SP3 file ends with a line EOF")
+
+def _frame(first: str) -> str:
+    return first[46:51].strip()
 
 
 def _triples(lines: list[str], mark: str) -> list[str]:
@@ -62,25 +156,46 @@ def _triples(lines: list[str], mark: str) -> list[str]:
     return [line[start : start + 3] for line in marked for start in range(9, 60, 3)]
 
 
-def _satellite(text: str) -> str:
-    return f"{text[:1].strip() or 'G'}{int(text[1:]):02}"  # version a has only GPS
+def _satellite(text: str) -> str | None:
+    number = text[1:].strip()
+    return f"{text[0].strip() or 'G'}{number:0>2}" if number.isdecimal() else None  # a is all GPS
 
 
-def _epoch(line: str, number: int) -> str:
-    try:
-        year, month, day, hour, minute, second = line[1:].split()
-        # Added, not set, since some writers let the minute reach 60.
-        since = datetime.timedelta(hours=int(hour), minutes=int(minute), seconds=float(second))
-        return (datetime.datetime(int(year), int(month), int(day)) + since).isoformat()
-    except (ValueError, OverflowError):
-        raise bad_data("line {}: cannot read the epoch {!r}", number, line.rstrip()) from None
+def _vector(records: pl.DataFrame, names: tuple[str, ...], exponent: str) -> pl.DataFrame:
+    """Three numbers and `clock`, with nulls for a record that cannot be read.
+
+    The unit is changed in the text, so that a number is rounded once.
+    """
+
+    def numbers(cells: list[pl.Expr], whole: pl.Expr) -> pl.DataFrame:
+        *vector, clock = (cell.str.strip_chars() for cell in cells)
+        values = [(cell + exponent).cast(pl.Float64, strict=False) for cell in vector]
+        found = records.lazy().select(
+            **dict(zip(names, values, strict=True)),
+            clock=clock.cast(pl.Float64, strict=False),
+            whole=whole,
+            timed=clock != "",
+        )
+        sound = pl.col("whole") & (pl.col("clock").is_not_null() | ~pl.col("timed").fill_null(False))
+        sound &= pl.all_horizontal(pl.col(names).is_not_null())
+        return found.select(pl.when(sound).then(pl.col(*names, "clock"))).collect()
+
+    found = numbers([TEXT.str.slice(n, 14) for n in (4, 18, 32, 46)], TEXT.str.len_bytes() >= 46)
+    if (unread := found[names[0]].is_null()).any():
+        pattern = rf"^.{{4}}{_LOOSE * 3}(?:{_LOOSE}(?:\s|$)|$)"
+        text = pl.when(unread).then(TEXT)
+        loose = numbers([text.str.extract(pattern, n) for n in (1, 2, 3, 4)], pl.lit(True))
+        found = found.select(pl.col(column.name).fill_null(column) for column in loose)
+    return found
 
 
-def _position(line: str) -> tuple[float | None, ...]:
-    if len(line.rstrip()) < 46:
-        raise ValueError
-    # Kilometres become metres in the text, so that the number is rounded once.
-    metres = [float(line[start : start + 14] + "e3") for start in (4, 18, 32)]
-    clock = optional(float, line[46:60])
-    known = clock is not None and clock < _NO_CLOCK
-    return *(metres if any(metres) else [None] * 3), clock if known else None
+def _velocities(lines: pl.DataFrame) -> pl.DataFrame:
+    """In metres a second, by the `line` of the position that each follows."""
+    name = TEXT.str.slice(1, 3)
+    rows = lines.with_columns(
+        own="line", line=pl.col("line").shift(), paired=(name == name.shift()).fill_null(False)
+    ).filter(_KIND == "V")
+    rows = rows.with_columns(_vector(rows, _VELOCITY, "e-1"))  # from decimetres
+    is_bad = pl.col("vx").is_null() | ~pl.col("paired")
+    bad = pl.when(is_bad).then(pl.format("line {} is not its velocity", "own"))
+    return rows.select("line", pl.when(~all_zero(*_VELOCITY)).then(pl.col(_VELOCITY)), bad=bad)
