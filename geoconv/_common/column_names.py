@@ -7,23 +7,31 @@ are never taken for a coordinate of `lat, lon`.
 
 import functools
 import re
-import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
 from typing import TypeVar
 
+from geoconv._common.headers import (
+    AXES,
+    FOREIGN,
+    SIDES,
+    UNIT_WORDS,
+    part_named,
+    read,
+    sort_of_height,
+)
+from geoconv._common.headers import stated_unit as stated_unit
+
 Name = TypeVar("Name", bound=Hashable)
 
-# A header is compared as its words in any order, less its unit and the words in `_NOISE`.
+# A header is compared as its words in any order, less its unit.
 _ALIASES = {
     "x": "ecef x, ecefx, xecef",
     "y": "ecef y, ecefy, yecef",
     "z": "ecef z, ecefz, zecef",
     "lat": "latitude",
     "lon": "longitude, long, lng",
-    "h": "height, hight, hgt, ht, alt, altitude, hae, ellh, ellipsoidal h, ellipsoidal height, "
-    "ellipsoidal ht, ellipsoidal altitude, height above ellipsoidal",
-    "elevation": "elev, ele, orthometric height, orthometric h, ortho height, msl, msl height, "
-    "msl alt, msl altitude, height above geoid",
+    "h": "height, hight, hgt, ht, alt, altitude, hae, ellh",
+    "elevation": "elev, ele",
     "easting": "east, e, eastings",
     "northing": "north, n, northings",
     "east": "e, e baseline",
@@ -33,20 +41,10 @@ _ALIASES = {
     "azimuth": "az, azim",
     "elevation_angle": "elevation, elev, el",
     "range": "slant range, srange",
-    "zone": "utm zone",
+    "zone": "utm zone, utmzone, zone number",
+    "mgrs": "usng, mgrs ref, mgrs reference",
 }
-_SIDES = ("hemisphere", "hemi", "hem", "dir", "direction", "ref")
-_NORTH_SOUTH = ["ns", "n s", *_SIDES[:3]]
-_HEMISPHERES = {
-    "lat hemisphere": [*_NORTH_SOUTH, *(f"{a} {b}" for a in ("lat", "latitude") for b in _SIDES)],
-    "lon hemisphere": [
-        *("ew", "e w"),
-        *(f"{a} {b}" for a in ("lon", "long", "lng", "longitude") for b in _SIDES),
-    ],
-    "zone hemisphere": [*_NORTH_SOUTH, "utm hemisphere"],
-}
-_NOISE = frozenset({"wgs", "wgs84", "84", "coord", "coordinate", "decimal", "in"})
-_RECEIVER = frozenset({"gps", "gnss"})  # affixes that need no partner
+_RECEIVER = frozenset({"gps", "gnss", FOREIGN})  # affixes that need no partner
 _PAIRS = (
     ("lat", "lon"),
     ("x", "y"),
@@ -84,47 +82,19 @@ _STANDING = frozenset(
 _FUSED = re.compile(
     r"([a-z]{3,}?)?(latitude|longitude|easting|northing|lat|long|lon|lng)(\d*)|([xyzh])(\d+)"
 )
-_SYNONYMS = {"ellipsoid": "ellipsoidal", "ellips": "ellipsoidal", "ell": "ellipsoidal"}
-_UNIT_WORDS = {
-    "degree": "deg degs degree degrees dd",
-    "radian": "rad radian radians",
-    "grad": "gon grad grads",
-    "degree-minute-second": "dms",
-    "metre": "m meter meters metre metres",
-    "kilometre": "km kilometer kilometers kilometre kilometres",
-    "centimetre": "cm",
-    "millimetre": "mm",
-    "foot": "ft ift foot feet",
-    "US survey foot": "usft ftus sft",
-}
-_UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 _ANGLES = frozenset({"lat", "lon", "beta", "azimuth", "elevation_angle"})
-
-
-@functools.lru_cache(maxsize=4096)
-def _read(header: str) -> tuple[tuple[str, ...], str | None]:
-    """The sorted words of a header, and the unit that it states."""
-    text = unicodedata.normalize("NFKC", re.sub("[°º]", " deg ", header))
-    text = re.sub(r"(?i)\b(us[ _-]?(survey[ _-])?(ft|foot|feet)|ft[ _-]?us)\b", "usft", text)
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
-    words = [_SYNONYMS.get(w, w) for w in re.findall(r"[^\W_]+", text.lower()) if w not in _NOISE]
-    units = [word for word in words[1:] if word in _UNITS]
-    if len(units) != 1:
-        return tuple(sorted(words)), None
-    words.remove(units[0])
-    return tuple(sorted(words)), _UNITS[units[0]]
-
-
-def stated_unit(header: object) -> str | None:
-    """The unit in a header such as `X (km)` or `LatitudeDegrees`, spelled as in a `Kind`."""
-    return _read(str(header))[1]
 
 
 @functools.cache
 def _spellings(column: str) -> list[tuple[str, ...]]:
     """The longest first."""
-    aliases = _ALIASES[column].split(", ") if column in _ALIASES else _HEMISPHERES.get(column, [])
-    return sorted((_read(each)[0] for each in (column, *aliases)), key=len, reverse=True)
+    names = [column, *_ALIASES[column].split(", ")] if column in _ALIASES else [column]
+    if column == "h":
+        sorts = ("ellipsoidal", "above ellipsoidal", "hae")
+        names += [f"{name} {sort}" for name in AXES["h"] for sort in sorts]
+    if column == "elevation":
+        names += [f"{name} msl" for name in ("", *AXES["h"])]
+    return sorted((read(each)[0] for each in names), key=len, reverse=True)
 
 
 def _less(words: Iterable[str], spelling: Iterable[str]) -> frozenset[str] | None:
@@ -140,20 +110,25 @@ def _unfused(word: str) -> list[str]:
 @functools.lru_cache(maxsize=16384)
 def _affix(header: str, column: str) -> frozenset[str] | None:
     """The words that `header` adds to a name for `column`, or None if it is no name for it."""
-    words = _read(header)[0]
+    words = tuple(dict.fromkeys(read(header)[0]))
     if words in _spellings(column):
         return frozenset()
+    if column in ("h", "elevation") and sort_of_height(header) not in (None, column):
+        return None
     parts = [part for word in words for part in _unfused(word)]
     rests = (_less(parts, spelling) for spelling in _spellings(column))
     affix = next((rest for rest in rests if rest is not None), None)
     if not affix or affix <= _RECEIVER:
         return affix or None
+    is_side = column in SIDES and affix <= _RECEIVER.union(*SIDES[column], {"positive"})
+    if is_side and stated_unit(header) != "metre":
+        return frozenset({FOREIGN})  # `Longitude (W)` yields to a plain name, as a translation does
     # What stands in brackets may be a unit that we do not know.
-    bracketed = _read(" ".join(re.findall(r"[(\[](.*?)[)\]]", header)))[0]
+    bracketed = read(" ".join(re.findall(r"[(\[](.*?)[)\]]", header)))[0]
     others = {word for each in ("lat", "lon") for (word,) in _spellings(each)}
     if column in ("h", "elevation"):
-        others |= _STANDING | ({"msl", "orthometric", "ortho"} if column == "h" else set())
-    return None if affix & {*_ABOUT_WORDS, *_UNITS, *bracketed, *others} else affix
+        others |= _STANDING
+    return None if affix & {*_ABOUT_WORDS, *UNIT_WORDS, *bracketed, *others} else affix
 
 
 def may_mean(name: object, column: str) -> bool:
@@ -194,7 +169,8 @@ def candidates(names: Iterable[Name], column: str) -> list[Name]:
     shared = {affix for pair in pairs for affix in _shared_affixes(names, pair)}
     for affixes in (shared, {frozenset[str]()}, {affix for affix in found if affix <= _RECEIVER}):
         if best := [name for affix in found if affix in affixes for name in found[affix]]:
-            return best
+            ellipsoidal = [name for name in best if column == sort_of_height(name) == "h"]
+            return ellipsoidal or best
     return []
 
 
@@ -204,10 +180,8 @@ def means_a_coordinate(header: str) -> bool:
 
 def says_ellipsoidal(header: object) -> bool:
     """Whether the header of a height, such as `h` or `Ellipsoid Height`, says which sort it is."""
-    words = {*_read(str(header))[0]} - _RECEIVER
-    return (words == {"h"} and "H" not in str(header)) or bool(
-        {"ellipsoidal", "hae", "ellh"} & words
-    )
+    is_h = {*read(str(header))[0]} - _RECEIVER == {"h"} and "H" not in str(header)
+    return is_h or sort_of_height(header) == "h"
 
 
 def check_unit(header: object, unit: str) -> None:
@@ -236,4 +210,15 @@ def find_columns(
     units = units or ["degree" if column in _ANGLES else "metre" for column in wanted]
     for column, unit in zip(wanted, units, strict=True):
         check_unit(found[column][0], unit)
+        _refuse_minutes(found[column][0], names)
     return tuple(found[column][0] for column in wanted)
+
+
+def _refuse_minutes(header: object, names: Iterable[object]) -> None:
+    axis, part, rest = part_named(str(header))
+    if axis in SIDES and part == "degrees":
+        for name in names:
+            if part_named(str(name)) == (axis, "minutes", rest):
+                raise ValueError(
+                    f"{header!r} has its minutes in {name!r}; join them with dms_to_degrees"
+                )
