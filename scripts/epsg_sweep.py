@@ -3,7 +3,7 @@
     python scripts/epsg_sweep.py projected    every current projected system, from its own base
     python scripts/epsg_sweep.py datums       every current geodetic system, to and from WGS 84
 
-Each system agrees, is refused, or differs. The exit status is 1 if any differs.
+Each system agrees, is refused, runs unchecked, or differs. The exit status is 1 if any differs.
 """
 
 import argparse
@@ -21,6 +21,12 @@ from pyproj.transformer import AreaOfInterest, TransformerGroup
 import geoconv as gc
 
 TOLERANCE = 1e-4
+ROUND_TRIP = 1e-7
+BEYOND_PROJ = {
+    "Lambert Conic Conformal (West Orientated)": "PROJ cannot run it",
+    "Equidistant Cylindrical": "PROJ 9.5 takes the ellipsoid for a sphere",
+}
+"""Methods that tests/projections/test_systems.py holds to their formulas instead."""
 EPOCH = 2021.5
 POINTS = 24
 TYPES = {
@@ -96,12 +102,21 @@ def check_projected(code):
         ours = gc.from_crs(base, code)
     except ValueError as error:
         return Outcome(code, "refused" if method in str(error) else "differs", reason=method)
-    theirs = pyproj.Transformer.from_crs(base, crs)
     points = _from_own_meridian(base, points_in(crs.area_of_use.bounds, code))
+    trip = distance(base, ours.inverse(ours(points)), points)
+    # Where a pole is a line of an equal-area map, a rounded northing cannot hold the latitude.
+    if trip > (1e-5 if method == "Equal Earth" else ROUND_TRIP):
+        return Outcome(code, "differs", trip, "on a round trip")
+    if method in BEYOND_PROJ:
+        return Outcome(code, "unchecked", reason=f"{method}: {BEYOND_PROJ[method]}")
+    theirs = pyproj.Transformer.from_crs(base, crs)
     there = through(theirs, base, crs, points)
     back = through(theirs, crs, base, there, "INVERSE")
-    gaps = distance(crs, ours(points), there), distance(base, ours.inverse(there), back)
-    return _verdict(code, max(gaps))
+    # Where PROJ's inverse does not undo its own forward map, that map is the judge.
+    inexact = distance(base, back, points) > TOLERANCE / 2
+    backward = distance(base, ours.inverse(there), points if inexact else back)
+    outcome = _verdict(code, max(distance(crs, ours(points), there), backward))
+    return dataclasses.replace(outcome, reason="(PROJ's inverse is inexact)" * inexact)
 
 
 def transposing_error(pipeline):
@@ -163,6 +178,8 @@ def main():
             continue
         if verdict == "agrees":
             print(f"  {sum(each.metres <= TOLERANCE for each in some)} within {TOLERANCE} m")
+            for reason, count in collections.Counter(e.reason for e in some if e.reason).items():
+                print(f"  {count} of them {reason}")
         some.sort(key=lambda each: -each.metres)
         for each in some[: 5 if verdict == "agrees" else None]:
             print(f"  EPSG:{each.code} by {each.metres:.2g} m {each.reason or ''}")

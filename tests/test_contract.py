@@ -104,8 +104,8 @@ def local(source, frame, gives, *then):
     return Case(operation, takes, gives, False, {"origin": ORIGINS}, f"{source} {frame}")
 
 
-def flat(projection):
-    return Case(projection, LLH, ENH, carries=True)
+def flat(projection, moved=0):
+    return Case(projection, LLH, ENH, carries=True, points=PLACES + moved)
 
 
 def gridded(build, takes=LLH, carries=False):
@@ -156,6 +156,20 @@ BUILDERS = {
     "mercator": lambda: flat(gc.Mercator(lat_ts=42, lon_0=-170)),
     "web": lambda: flat(gc.WebMercator()),
     "polar": lambda: flat(gc.PolarStereographic(lat_0=90, lat_ts=70, lon_0=-45)),
+    "sterea": lambda: flat(gc.ObliqueStereographic(lat_0=42, lon_0=13, k_0=0.9999)),
+    "stere": lambda: flat(gc.Stereographic(lat_0=42, lon_0=13)),
+    "hotine": lambda: flat(gc.HotineObliqueMercator(lat_0=42, lon_0=13, azimuth=-30, variant="B")),
+    "swiss": lambda: flat(gc.SwissObliqueMercator(lat_0=42, lon_0=13)),
+    "krovak": lambda: flat(gc.Krovak(orientation="south")),
+    "modified krovak": lambda: flat(gc.ModifiedKrovak(), (8, 2, 0)),
+    "laea": lambda: flat(gc.LambertAzimuthalEqualArea(lat_0=52, lon_0=10)),
+    "cassini": lambda: flat(gc.CassiniSoldner(lat_0=42, lon_0=13)),
+    "polyconic": lambda: flat(gc.AmericanPolyconic(lat_0=42, lon_0=-30)),
+    "colombia": lambda: flat(gc.ColombiaUrban(lat_0=42, lon_0=13, h_0=2550)),
+    "nzmg": lambda: flat(gc.NewZealandMapGrid(), (-83, 160, 0)),
+    "cea": lambda: flat(gc.CylindricalEqualArea(lat_ts=30)),
+    "eqc": lambda: flat(gc.EquidistantCylindrical(lat_ts=30, lat_0=10)),
+    "equal earth": lambda: flat(gc.EqualEarth(lon_0=150)),
     "utm": lambda: Case(gc.Utm(), LLH, ENH, True, functions="geodetic utm"),
     "utm zone": lambda: flat(gc.Utm(zone=-33)),
     "ups": lambda: flat(gc.Utm(zone=61)),

@@ -161,6 +161,9 @@ class Parameters:
         figure = recognise(self._figure())
         if "datum" in self and figure.name != "WGS84":
             refuse(["datum"], self.words, f"a step on {figure!r}")
+        if self.flag("R_A"):  # the sphere of equal area, by PROJ's series
+            e2 = figure.e2
+            return Ellipsoid(a=figure.a * (1 - e2 / 6 - e2**2 * 17 / 360 - e2**3 * 67 / 3024), f=0)
         return figure
 
     def _figure(self) -> Ellipsoid:
@@ -169,6 +172,8 @@ class Parameters:
         named = Ellipsoid(self.text("ellps", "WGS84" if "datum" in self else "GRS80"))
         a = self.number("a", named.a)
         if shape := next((key for key in ("rf", "f", "b") if key in self), None):
+            if shape == "rf" and self.number("rf") == 0:
+                raise ValueError("+rf cannot be 0: for a sphere, give +R")
             keyword = "inverse_flattening" if shape == "rf" else shape
             return Ellipsoid(None, a=a, **{keyword: self.number(shape)})
         if "es" in self or "e" in self:

@@ -11,37 +11,19 @@ from collections.abc import Mapping
 import numpy as np
 
 from geoconv._ellipsoid import Ellipsoid
-from geoconv._engine import Array, Step, inlined, stage, step
+from geoconv._engine import Step, inlined, stage, step
 from geoconv._projections.base import Projection, latitude
 from geoconv._projections.cone import parallels, roll_up, sum_and_difference, unroll
-from geoconv._projections.grid import SLACK
-from geoconv._projections.latitudes import geodetic_latitude, parallel_radius, sincos_latitude
-from geoconv._projections.series import fit, fit_inverse
+from geoconv._projections.grid import ROUNDING, SLACK
+from geoconv._projections.latitudes import (
+    atanh_ratio,
+    authalic_excess,
+    from_authalic,
+    parallel_radius,
+    polar_q,
+    to_authalic,
+)
 from geoconv._vecmath import NAN, select, sincos_degrees, sqrt
-
-_ROUNDING = 2e-15
-"""What rounding may move a point of a pole's arc by, in radii."""
-
-
-def _excess(s: Array, e2: float) -> Array:
-    """K in sin(beta) = sin(lat)*(1 + K*cos²(lat)), from the power series of q in s = sin²(lat)."""
-    k = np.arange(60)
-    tails = np.cumsum((e2**k * (2 * k + 2) / (2 * k + 1))[::-1])[::-1]
-    return np.asarray(-(tails[1:] * s[..., None] ** k[:-1]).sum(axis=-1) / tails[0])
-
-
-@functools.lru_cache(maxsize=128)
-def _to_authalic(e2: float) -> tuple[Step, ...]:
-    return step(sincos_latitude), *fit(lambda s: _excess(s, e2))
-
-
-@functools.lru_cache(maxsize=128)
-def _from_authalic(e2: float) -> tuple[Step, ...]:
-    def log_ratio(s: Array) -> Array:
-        K = _excess(s, e2)
-        return np.log1p((1 - s) * K) - np.log1p(-s * K * (2 + (1 - s) * K)) / 2
-
-    return *fit_inverse(log_ratio), step(geodetic_latitude)
 
 
 @stage("R", "y")
@@ -84,12 +66,8 @@ def _authalic(
     q, d = 2 * R_0 * y - n * (x * x + y * y), y - y_p
     near, far = abs(n) * (x * x + d * d) - 2 * pole * R_p * d, q_p + pole * q
     on_map = (near >= -2 * SLACK * R_p) & (far >= -2 * SLACK * R_far)
-    at_pole = (near <= 2 * _ROUNDING * R_p) | (far <= 2 * _ROUNDING * R_far)
+    at_pole = (near <= 2 * ROUNDING * R_p) | (far <= 2 * ROUNDING * R_far)
     return select(on_map, q, NAN), select(at_pole, 0.0, sqrt(near * far)), q * q * (1 / q_p**2)
-
-
-def _atanh_ratio(z: float) -> float:
-    return math.atanh(z) / z if z else 1.0
 
 
 def _cone_constant(lat_1: float, lat_2: float, e: float, e2: float) -> float:
@@ -97,7 +75,7 @@ def _cone_constant(lat_1: float, lat_2: float, e: float, e2: float) -> float:
     s1, s2 = sincos_degrees(lat_1)[0], sincos_degrees(lat_2)[0]
     total, gap = sum_and_difference(lat_1, lat_2)
     both, mixed = (1 - e2 * s1 * s1) * (1 - e2 * s2 * s2), 1 - e2 * s1 * s2
-    return total / (1 + e2 * s1 * s2 + both * _atanh_ratio(e * gap / mixed) / mixed)
+    return total / (1 + e2 * s1 * s2 + both * atanh_ratio(e * gap / mixed) / mixed)
 
 
 class AlbersEqualArea(Projection):
@@ -134,11 +112,11 @@ class AlbersEqualArea(Projection):
     @functools.cached_property
     def _cone(self) -> Mapping[str, float]:
         e, e2, g2 = (self._shape[name] for name in ("e", "e2", "g2"))
-        n, q_p = _cone_constant(self.lat_1, self.lat_2, e, e2), 1 + g2 * _atanh_ratio(e)
+        n, q_p = _cone_constant(self.lat_1, self.lat_2, e, e2), polar_q(e2)
         pole, span = math.copysign(1, n), abs(n) * q_p
         high = max(abs(self.lat_1), abs(self.lat_2))  # on this parallel R is m
         sn, cs = sincos_degrees(high)
-        shift = sn * cs * cs * float(_excess(np.array(sn * sn), e2))
+        shift = sn * cs * cs * float(authalic_excess(np.array(sn * sn), e2))
         R_p2 = max(0.0, parallel_radius(high, g2) ** 2 - span * _coversine(sn, cs, shift))
         R_p, R_0, R_far = (math.sqrt(R_p2 + k * span) for k in range(3))
         radii = {"R_p": R_p, "R_0": R_0, "R_far": R_far, "y_p": pole * q_p / (R_0 + R_p)}
@@ -152,8 +130,8 @@ class AlbersEqualArea(Projection):
 
     def _to_plane(self) -> list[Step]:
         cone = self._cone
-        return [*_to_authalic(self._shape["e2"]), step(_along_meridian, cone), step(unroll, cone)]
+        return [*to_authalic(self._shape["e2"]), step(_along_meridian, cone), step(unroll, cone)]
 
     def _from_plane(self) -> list[Step]:
         cone = self._cone
-        return [step(_authalic, cone), *_from_authalic(self._shape["e2"]), step(roll_up, cone)]
+        return [step(_authalic, cone), *from_authalic(self._shape["e2"]), step(roll_up, cone)]

@@ -39,6 +39,13 @@ def latitude(name: str, value: object) -> float:
     return number
 
 
+def off_the_poles(name: str, value: object, why: str) -> float:
+    """`value` as a latitude that is not a pole."""
+    if abs(number := latitude(name, value)) == 90:
+        raise ValueError(f"{name} cannot be a pole, {why}")
+    return number
+
+
 class Projection(Operation):
     """(lat, lon, h) to (easting, northing, h). A subclass maps (lat, dlon) to a plane (x, y)."""
 
@@ -150,7 +157,7 @@ class ConformalProjection(Projection, Conformal):
         raise NotImplementedError
 
     def _factor_steps(self) -> list[Step]:
-        return [step(leave_meridian, lon_0=self.lon_0), *self._to_plane(), self._factors()]
+        return [step(leave_meridian, self._grid), *self._to_plane(), self._factors()]
 
 
 @functools.lru_cache(maxsize=64)

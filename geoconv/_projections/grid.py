@@ -9,6 +9,8 @@ from geoconv._vecmath import NAN, fma, is_finite, or_nan, rint, select, wrap_deg
 
 SLACK = 1e-3 / 6.4e6
 """A millimetre on the Earth, in radii. A point rounded this far off a map's edge is still on it."""
+ROUNDING = 2e-15
+"""What the arithmetic may move a point by, in radii."""
 
 
 @stage("dlon")

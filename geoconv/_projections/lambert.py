@@ -13,18 +13,23 @@ from geoconv._engine import Step, stage, step
 from geoconv._projections.base import ConformalProjection, latitude
 from geoconv._projections.cone import from_apex, parallels, roll_up, sum_and_difference, unroll
 from geoconv._projections.grid import SLACK
-from geoconv._projections.latitudes import from_isometric, parallel_radius, to_isometric
+from geoconv._projections.latitudes import (
+    from_isometric,
+    isometric_latitude,
+    parallel_radius,
+    to_isometric,
+)
 from geoconv._vecmath import exp, expm1, log, select, sincos_degrees, sqrt
 
 
 @stage("R", "y")
-def _along_meridian(psi: float, *, n: float, over_n: float, psi_1: float) -> tuple[float, float]:
+def along_meridian(psi: float, *, n: float, over_n: float, psi_1: float) -> tuple[float, float]:
     E = expm1(n * (psi_1 - psi))
     return 1 + E, -E * over_n
 
 
 @stage("psi")
-def _isometric(x: float, y: float, *, n: float, over_n: float, psi_1: float) -> float:
+def cone_isometric(x: float, y: float, *, n: float, over_n: float, psi_1: float) -> float:
     across, along = from_apex(x, y, n, 1.0)
     R2 = across * across + along * along
     # Near R = 1, where a wide cone has the whole Earth, put back what rounding R² lost.
@@ -101,9 +106,8 @@ class LambertConformalConic(ConformalProjection):
     @functools.cached_property
     def _cone(self) -> Mapping[str, float]:
         low, high = sorted((self.lat_1, self.lat_2), key=abs)
-        (sn, cs), e, g2 = sincos_degrees(low), self._shape["e"], self._shape["g2"]
+        g2, psi_1 = self._shape["g2"], isometric_latitude(low, self._shape["e"])
         n, m = _cone_constant(low, high, self._shape), parallel_radius(low, g2)
-        psi_1 = math.asinh(sn / cs) - e * math.atanh(e * sn)
         cone = {"n": n, "over_n": 1 / n, "psi_1": psi_1, "R_0": 1.0, "slack": SLACK / m}
         return cone | {"g2": g2, "k_radius": self.k_0 * m}
 
@@ -115,11 +119,11 @@ class LambertConformalConic(ConformalProjection):
 
     def _to_plane(self) -> list[Step]:
         cone = self._cone
-        return [*to_isometric(self._shape["e"]), step(_along_meridian, cone), step(unroll, cone)]
+        return [*to_isometric(self._shape["e"]), step(along_meridian, cone), step(unroll, cone)]
 
     def _from_plane(self) -> list[Step]:
         cone = self._cone
-        return [step(_isometric, cone), *from_isometric(self._shape["e"]), step(roll_up, cone)]
+        return [step(cone_isometric, cone), *from_isometric(self._shape["e"]), step(roll_up, cone)]
 
     def _factors(self) -> Step:
         return step(_factors, self._cone)

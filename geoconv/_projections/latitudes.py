@@ -1,16 +1,21 @@
-"""The conformal and isometric latitudes (Karney 2011, J. Geodesy 85:475).
+"""The auxiliary latitudes (Karney 2011, J. Geodesy 85:475; Snyder 1987, USGS PP 1395, chapter 3).
 
 With delta = e*atanh(e*sin(lat)), the isometric latitude is psi = atanh(sin(lat)) - delta, and
 the conformal latitude has tan(chi) = sinh(psi) = (sin(lat)*cosh(delta) - sinh(delta))/cos(lat).
+The authalic latitude has sin(beta) = q/q_p, and the rectifying latitude mu grows in step with the
+distance along a meridian.
 """
 
 import functools
+import math
 
 import numpy as np
 
-from geoconv._engine import Array, Step, stage, step
+from geoconv._engine import Array, Step, inlined, stage, step
+from geoconv._projections.grid import ROUNDING, SLACK
 from geoconv._projections.series import fit, fit_inverse
 from geoconv._vecmath import (
+    NAN,
     atan2_degrees,
     copysign,
     expm1,
@@ -30,6 +35,12 @@ def parallel_radius(lat: float, g2: float) -> float:
     """The radius of a parallel over a, which Snyder calls m."""
     sn, cs = sincos_degrees(lat)
     return cs / sqrt(cs * cs + g2 * sn * sn)
+
+
+def isometric_latitude(lat: float, e: float) -> float:
+    """psi, short of the poles."""
+    sn, cs = sincos_degrees(lat)
+    return math.asinh(sn / cs) - e * math.atanh(e * sn)
 
 
 def _delta(s: Array, e: float) -> Array:
@@ -78,9 +89,14 @@ def geodetic_latitude(S: float, C: float, series: float) -> float:
 
 
 @functools.lru_cache(maxsize=128)
+def to_conformal_excess(e: float) -> tuple[Step, ...]:
+    """From lat to sn, cs and series = tan(chi)/tan(lat) - 1."""
+    return step(sincos_latitude), *fit(lambda s: _conformal_excess(s, e))
+
+
 def to_conformal(e: float) -> tuple[Step, ...]:
     """From (lat, dlon) to sin(chi) = S/H, cos(chi) = cs/H, sin_lon and cos_lon."""
-    return step(sincos_latitude), *fit(lambda s: _conformal_excess(s, e)), step(_on_sphere)
+    return *to_conformal_excess(e), step(_on_sphere)
 
 
 @functools.lru_cache(maxsize=128)
@@ -98,3 +114,107 @@ def to_isometric(e: float) -> tuple[Step, ...]:
 def from_isometric(e: float) -> tuple[Step, ...]:
     """From psi to lat."""
     return step(_isometric_to_sphere), *from_conformal(e)
+
+
+def atanh_ratio(z: float) -> float:
+    return math.atanh(z) / z if z else 1.0
+
+
+def polar_q(e2: float) -> float:
+    """q_p, which is twice the square of the authalic radius over a."""
+    return 1 + (1 - e2) * atanh_ratio(math.sqrt(e2))
+
+
+def authalic_excess(s: Array, e2: float) -> Array:
+    """K in sin(beta) = sin(lat)*(1 + K*cos²(lat)), from the power series of q in s = sin²(lat)."""
+    k = np.arange(60)
+    tails = np.cumsum((e2**k * (2 * k + 2) / (2 * k + 1))[::-1])[::-1]
+    return np.asarray(-(tails[1:] * s[..., None] ** k[:-1]).sum(axis=-1) / tails[0])
+
+
+@functools.lru_cache(maxsize=128)
+def to_authalic(e2: float) -> tuple[Step, ...]:
+    """From lat to sn, cs and series = K."""
+    return step(sincos_latitude), *fit(lambda s: authalic_excess(s, e2))
+
+
+@functools.lru_cache(maxsize=128)
+def from_authalic(e2: float) -> tuple[Step, ...]:
+    """From tan(beta) = S/C and s = sin²(beta) to lat."""
+
+    def log_ratio(s: Array) -> Array:
+        K = authalic_excess(s, e2)
+        return np.log1p((1 - s) * K) - np.log1p(-s * K * (2 + (1 - s) * K)) / 2
+
+    return *fit_inverse(log_ratio), step(geodetic_latitude)
+
+
+@inlined
+def authalic_sine(sn: float, cs: float, K: float) -> float:
+    return fma(sn * K, cs * cs, sn)
+
+
+@inlined
+def from_authalic_sine(S: float) -> tuple[float, float, float]:
+    """S, C and s for `from_authalic`. A sine within rounding of 1, or beyond it, is a pole."""
+    return S, select(abs(S) > 1 - ROUNDING, 0.0, sqrt((1 - S) * (1 + S))), S * S
+
+
+@functools.lru_cache(maxsize=128)
+def _meridian_harmonics(e2: float) -> tuple[float, Array]:
+    """The meridian's radius of curvature over a, as mean*(1 + sum of c[k - 1]*cos(2k*lat))."""
+    s = np.sin(np.pi * np.arange(128) / 128) ** 2
+    spectrum = np.fft.rfft(np.expm1(math.log1p(-e2) - 1.5 * np.log1p(-e2 * s))).real / 128
+    mean = 1 + float(spectrum[0])
+    return mean, 2 * spectrum[1:32] / mean
+
+
+def rectifying_radius(e2: float) -> float:
+    """The length of a radian of mu, over a."""
+    return _meridian_harmonics(e2)[0]
+
+
+def _rectifying_excess(quarters: Array, e2: float) -> Array:
+    """mu/lat - 1, for a latitude in right angles."""
+    c = _meridian_harmonics(e2)[1]
+    return np.asarray(np.sinc(np.outer(quarters, np.arange(1, len(c) + 1))) @ c)
+
+
+@stage("s")
+def _right_angles_squared(lat: float) -> float:
+    return lat * lat * (1 / 8100)
+
+
+@stage("mu")
+def _rectifying(lat: float, series: float) -> float:
+    return fma(lat, series, lat)
+
+
+@stage("lat")
+def _unrectified(mu: float, series: float) -> float:
+    beyond = (abs(mu) - 90) * (math.pi / 180)
+    pole = select(beyond <= SLACK, copysign(90.0, mu), NAN)
+    return select(beyond < -ROUNDING, fma(mu, series, mu), pole)
+
+
+@functools.lru_cache(maxsize=128)
+def to_rectifying(e2: float) -> tuple[Step, ...]:
+    """From lat to mu, in degrees. A polynomial in the angle itself needs no sine."""
+    series = fit(lambda s: _rectifying_excess(np.sqrt(s), e2))
+    return step(_right_angles_squared), *series, step(_rectifying)
+
+
+@functools.lru_cache(maxsize=128)
+def from_rectifying(e2: float) -> tuple[Step, ...]:
+    """From mu to lat, which is NaN beyond a pole."""
+
+    def excess(s: Array) -> Array:
+        back = np.zeros_like(s)
+        for _ in range(100):  # each pass gains a factor of about e²
+            there = _rectifying_excess(np.sqrt(s) * (1 + back), e2)
+            back, before = -there / (1 + there), back
+            if np.array_equal(back, before):
+                break
+        return back
+
+    return step(_right_angles_squared).on(lat="mu"), *fit(excess), step(_unrectified)

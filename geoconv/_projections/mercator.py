@@ -5,18 +5,18 @@ from math import pi
 from geoconv._common.checks import positive
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._engine import Step, rename, stage, step
-from geoconv._projections.base import ConformalProjection, Projection, latitude
+from geoconv._projections.base import ConformalProjection, Projection, off_the_poles
 from geoconv._projections.latitudes import from_isometric, parallel_radius, to_isometric
 from geoconv._vecmath import NAN, select, sqrt
 
 
 @stage("x")
-def _unroll(dlon: float) -> float:
+def unroll_cylinder(dlon: float) -> float:
     return dlon * (pi / 180)
 
 
 @stage("dlon")
-def _roll_up(x: float) -> float:
+def roll_up_cylinder(x: float) -> float:
     """The cylinder repeats, and a map that spans its seam runs on into the next copy."""
     return select(abs(x) <= 3 * pi, x * (180 / pi), NAN)
 
@@ -27,11 +27,11 @@ def _factors(sn: float, cs: float, *, g2: float, k_radius: float) -> tuple[float
 
 
 def _to_cylinder(e: float) -> list[Step]:
-    return [*to_isometric(e), rename(y="psi"), step(_unroll)]
+    return [*to_isometric(e), rename(y="psi"), step(unroll_cylinder)]
 
 
 def _from_cylinder(e: float) -> list[Step]:
-    return [rename(psi="y"), *from_isometric(e), step(_roll_up)]
+    return [rename(psi="y"), *from_isometric(e), step(roll_up_cylinder)]
 
 
 class Mercator(ConformalProjection):
@@ -57,8 +57,8 @@ class Mercator(ConformalProjection):
         false_northing: float = 0.0,
         unit: str | float = "metre",
     ) -> None:
-        if lat_ts is not None and abs(lat_ts := latitude("lat_ts", lat_ts)) == 90:
-            raise ValueError("lat_ts cannot be a pole, which would shrink the map to a point")
+        if lat_ts is not None:
+            lat_ts = off_the_poles("lat_ts", lat_ts, "which would shrink the map to a point")
         if lat_ts is not None and k_0 is not None:
             raise TypeError("k_0 and lat_ts both set the scale: give one of them")
         if not lat_ts:

@@ -153,7 +153,7 @@ def test_a_missing_grid_raises_and_lists_the_choices(tmp_path):
         (4979, "EPSG:4326+5773", {"transformation": "none"}, "need a geoid"),
         (4277, 4326, {"transformation": 1133}, "(?s)1133 does not lead.*EPSG:1314"),
         (4277, 4326, {"transformation": "best"}, "'best' does not lead"),
-        (4326, 28992, {}, "Oblique Stereographic"),
+        (4326, 27701, {}, "Azimuthal Equidistant"),
         (4120, 4121, {}, r"\+proj=geogoffset"),
         (4913, 9014, {}, "Time-specific"),
         (5703, 4326, {}, "Vertical CRS"),

@@ -133,7 +133,7 @@ def test_the_inverse_of_a_small_rotation_is_exact_where_projs_is_not():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("proj=sterea lat_0=52", r"\+proj=sterea is not modelled"),
+        ("proj=robin", r"\+proj=robin is not modelled"),
         ("proj=stere lat_0=52", "only about a pole"),
         ("proj=tmerc approx", r"\+approx is not"),
         ("proj=tmerc algo=evenden_snyder", r"\+algo=evenden_snyder"),

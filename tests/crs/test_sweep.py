@@ -10,7 +10,7 @@ from scripts.epsg_sweep import check_datum, check_projected, codes
 def test_a_sample_of_projected_systems():
     outcomes = [check_projected(code) for code in random.Random(1).sample(codes("projected"), 400)]
     assert [each for each in outcomes if each.verdict == "differs"] == []
-    assert sum(each.verdict == "agrees" for each in outcomes) >= 0.95 * len(outcomes)
+    assert sum(each.verdict == "agrees" for each in outcomes) >= 0.985 * len(outcomes)
 
 
 def test_a_sample_of_datums():

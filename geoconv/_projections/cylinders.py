@@ -1,0 +1,135 @@
+"""The equal-area and the equidistant cylinder (IOGP Guidance Note 7-2).
+
+The plane's unit is the radius of the parallel of true scale, so x is the longitude in radians.
+"""
+
+import math
+
+from geoconv._ellipsoid import Ellipsoid
+from geoconv._engine import Step, stage, step
+from geoconv._projections import latitudes
+from geoconv._projections.base import Projection, latitude, off_the_poles
+from geoconv._projections.grid import SLACK
+from geoconv._projections.latitudes import authalic_sine, from_authalic_sine
+from geoconv._projections.mercator import roll_up_cylinder, unroll_cylinder
+from geoconv._vecmath import NAN, select
+
+
+@stage("y")
+def _rise_by_area(sn: float, cs: float, series: float, *, y_p: float) -> float:
+    return y_p * authalic_sine(sn, cs, series)
+
+
+@stage("S", "C", "s")
+def _authalic(y: float, *, over_y_p: float) -> tuple[float, float, float]:
+    S = y * over_y_p
+    return from_authalic_sine(select(abs(S) <= 1 + SLACK, S, NAN))
+
+
+@stage("y")
+def _rise_by_distance(mu: float, *, per_degree: float) -> float:
+    return mu * per_degree
+
+
+@stage("mu")
+def _rectifying(y: float, *, per_unit: float) -> float:
+    return y * per_unit
+
+
+class _Cylinder(Projection):
+    lat_ts: float
+
+    @property
+    def _m(self) -> float:
+        return latitudes.parallel_radius(self.lat_ts, self._shape["g2"])
+
+    def _radius(self) -> float:
+        return self._m * self.ellipsoid.a
+
+
+class CylindricalEqualArea(_Cylinder):
+    """(lat, lon, h) to (easting, northing, h) on a cylinder that keeps areas (EPSG method 9835).
+
+    The scale is true at the latitudes ±`lat_ts`. The point (0, `lon_0`) gets the false easting
+    and northing, which are in metres whatever the `unit` of the results.
+
+    A grid point beyond a pole's line, or more than one map's width off the map, gives NaN. The
+    error is under 10 nm on the map. Near a pole the map squeezes the meridians, so that latitude
+    comes back less exactly, and within a metre of it comes back as the pole.
+
+    >>> ease = gc.CylindricalEqualArea(lat_ts=30)
+    >>> ease([50, 10, 0]).round(2).tolist()
+    [964862.8, 5614050.1, 0.0]
+    """
+
+    def __init__(
+        self,
+        ellipsoid: Ellipsoid | str = "WGS84",
+        *,
+        lat_ts: float = 0.0,
+        lon_0: float = 0.0,
+        false_easting: float = 0.0,
+        false_northing: float = 0.0,
+        unit: str | float = "metre",
+    ) -> None:
+        lat_ts = off_the_poles("lat_ts", lat_ts, "which would shrink the map to a line")
+        self._define(ellipsoid, lon_0, false_easting, false_northing, unit, lat_ts=lat_ts)
+
+    @property
+    def _y_p(self) -> float:
+        return latitudes.polar_q(self._shape["e2"]) / (2 * self._m**2)
+
+    def _to_plane(self) -> list[Step]:
+        rise = step(_rise_by_area, y_p=self._y_p)
+        return [*latitudes.to_authalic(self._shape["e2"]), rise, step(unroll_cylinder)]
+
+    def _from_plane(self) -> list[Step]:
+        start = step(_authalic, over_y_p=1 / self._y_p)
+        return [start, *latitudes.from_authalic(self._shape["e2"]), step(roll_up_cylinder)]
+
+
+class EquidistantCylindrical(_Cylinder):
+    """(lat, lon, h) to (easting, northing, h) with meridians of true length (EPSG method 1028).
+
+    The scale is also true along the latitudes ±`lat_ts`. The point (`lat_0`, `lon_0`) gets the
+    false easting and northing, which are in metres whatever the `unit` of the results. For the
+    plate carrée, whose northing is proportional to latitude, give a sphere.
+
+    A grid point beyond a pole's line, or more than one map's width off the map, gives NaN. The
+    error is under 10 nm.
+
+    >>> gc.EquidistantCylindrical()([55, 10, 0]).round(2).tolist()
+    [1113194.91, 6097230.31, 0.0]
+    """
+
+    lat_0: float
+
+    def __init__(
+        self,
+        ellipsoid: Ellipsoid | str = "WGS84",
+        *,
+        lat_ts: float = 0.0,
+        lat_0: float = 0.0,
+        lon_0: float = 0.0,
+        false_easting: float = 0.0,
+        false_northing: float = 0.0,
+        unit: str | float = "metre",
+    ) -> None:
+        lat_ts = off_the_poles("lat_ts", lat_ts, "which would shrink the map to a line")
+        own = {"lat_ts": lat_ts, "lat_0": latitude("lat_0", lat_0)}
+        self._define(ellipsoid, lon_0, false_easting, false_northing, unit, **own)
+
+    @property
+    def _per_degree(self) -> float:
+        return math.radians(latitudes.rectifying_radius(self._shape["e2"])) / self._m
+
+    def _y_origin(self) -> float:
+        return self._y_at(self.lat_0) if self.lat_0 else 0.0
+
+    def _to_plane(self) -> list[Step]:
+        rise = step(_rise_by_distance, per_degree=self._per_degree)
+        return [*latitudes.to_rectifying(self._shape["e2"]), rise, step(unroll_cylinder)]
+
+    def _from_plane(self) -> list[Step]:
+        start = step(_rectifying, per_unit=1 / self._per_degree)
+        return [start, *latitudes.from_rectifying(self._shape["e2"]), step(roll_up_cylinder)]
