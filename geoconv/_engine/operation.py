@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, overload
 import numpy as np
 
 from geoconv._engine.angle_units import angles_in, angles_out
+from geoconv._engine.cache.locks import cached_property
 from geoconv._engine.call import PER_POINT, Call, read_per_point, read_points, run
 from geoconv._engine.kinds import End, Kind
 from geoconv._engine.program import Program, Step, free_lanes
@@ -82,7 +83,7 @@ class Operation:
         """The `columns` that come out, and their `units`. A zone for each point comes apart."""
         return End(self._kinds()[1].columns, self._kinds()[1].units)
 
-    @functools.cached_property
+    @cached_property
     def inverse(self) -> "Operation":
         """The operation that goes back."""
         return Inverse(self)
@@ -96,7 +97,7 @@ class Operation:
             return NotImplemented
         return Chain([self, other])
 
-    @functools.cached_property
+    @cached_property
     def ufunc(self) -> np.ufunc:
         """This operation as a NumPy ufunc with the signature (3)->(3), in degrees, on one thread.
 
@@ -183,25 +184,25 @@ class Operation:
         program.run_packed(result, result)
         return result if y is None else (result[0], result[1], result[2])
 
-    @functools.cached_property
+    @cached_property
     def _steps(self) -> list[Step]:
         return self._forward()
 
-    @functools.cached_property
+    @cached_property
     def _needs(self) -> tuple[str, ...]:
         """The per-point options whose lanes the steps read."""
         free = free_lanes(self._steps)
         return tuple(name for name, lanes in PER_POINT.items() if free.intersection(lanes))
 
-    @functools.cached_property
+    @cached_property
     def _is_simple(self) -> bool:
         return not self._needs and not self._kinds()[1].zoned
 
-    @functools.cached_property
+    @cached_property
     def _in_degrees(self) -> Program:
         return self._link(degrees=True)
 
-    @functools.cached_property
+    @cached_property
     def _in_radians(self) -> Program:
         return self._link(degrees=False)
 
@@ -233,7 +234,7 @@ class Inverse(Operation):
     def __repr__(self) -> str:
         return f"{self._of!r}.inverse"
 
-    @functools.cached_property
+    @cached_property
     def inverse(self) -> Operation:
         return self._of
 
@@ -268,7 +269,7 @@ class Chain(Operation):
     def __repr__(self) -> str:
         return " >> ".join(map(repr, self._links))
 
-    @functools.cached_property
+    @cached_property
     def inverse(self) -> Operation:
         return Chain([link.inverse for link in reversed(self._links)])
 

@@ -2,8 +2,6 @@
 
 import ctypes
 import functools
-import os
-import threading
 from typing import Any
 
 from geoconv._engine.cache.targets import Target, target
@@ -11,11 +9,6 @@ from geoconv._engine.pointers import PYTHON_API
 
 _LOADED: dict[str, tuple[int, bytes]] = {}
 """The code is kept too, since LLVM does not copy it."""
-_LOCK = threading.RLock()
-if hasattr(os, "register_at_fork"):  # so that no child inherits a half-loaded object
-    os.register_at_fork(
-        before=_LOCK.acquire, after_in_parent=_LOCK.release, after_in_child=_LOCK.release
-    )
 
 
 def keeps_together(triple: str) -> bool:
@@ -57,12 +50,11 @@ def _engine() -> Any:
 
 
 def load(symbol: str, code: bytes) -> int:
-    """The address of the function `symbol` in `code`."""
+    """The address of the function `symbol` in `code`. The caller holds `FIRST_USE`."""
     from llvmlite import binding
 
-    with _LOCK:
-        if symbol not in _LOADED:
-            _engine().add_object_file(binding.ObjectFileRef.from_data(code))
-            _engine().finalize_object()
-            _LOADED[symbol] = _engine().get_function_address(symbol), code
-        return _LOADED[symbol][0]
+    if symbol not in _LOADED:
+        _engine().add_object_file(binding.ObjectFileRef.from_data(code))
+        _engine().finalize_object()
+        _LOADED[symbol] = _engine().get_function_address(symbol), code
+    return _LOADED[symbol][0]

@@ -11,11 +11,15 @@ from typing import Any
 
 from geoconv._engine.cache import folders, loader, notice
 from geoconv._engine.cache.fingerprints import fingerprint
+from geoconv._engine.cache.locks import FIRST_USE, cached_property
 from geoconv._engine.cache.targets import Target, target
 from geoconv._version import __version__
 
 # Those of Numba's settings that reach the code. `compiler` overrides some more.
 _SETTINGS = re.compile(r"NUMBA_(BOUNDSCHECK|DEBUGINFO|EXTEND_VARIABLE_LIFETIMES|DEBUG_JIT|.*SVML)")
+
+ROUTINES: list["Routine"] = []
+"""All that have been declared, for the build to compile."""
 
 
 def compiler_sources() -> tuple[bytes, ...]:
@@ -59,6 +63,7 @@ class Routine:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
+        ROUTINES.append(self)
 
     def identity(self) -> tuple[Any, ...]:
         """What tells its code from any other's."""
@@ -75,17 +80,26 @@ class Routine:
         name = re.sub(r"\W", "", self.function.__name__, flags=re.ASCII)[:60]
         return f"{name or 'stage'}-{fingerprint(_toolchain(), kind, self.identity())}.code"
 
-    @functools.cached_property
+    @cached_property
     def address(self) -> int:
-        entry, cache = self.entry(target()), folders.users()
-        code = folders.shipped().read(entry) or (cache and cache.read(entry))
-        if not code:
-            with notice.compiling():
-                from geoconv._engine import compiler
+        with FIRST_USE:
+            if "address" not in vars(self):  # or another thread has just done it
+                entry = self.entry(target())
+                vars(self)["address"] = loader.load(entry, self._code(entry))
+            return int(vars(self)["address"])
 
-                code, stands_alone = compiler.emit(self.lower(), target(), entry)
-            # If the compiler was edited while this process ran, the key may not be its own.
-            if cache and stands_alone and _sources_at_first_use() == compiler.SOURCES:
-                cache.write(entry, code)
-                cache.prune()
-        return loader.load(entry, code)
+    def _code(self, entry: str) -> bytes:
+        if code := folders.shipped().read(entry):
+            return code
+        cache = folders.users()
+        if cache and (code := cache.read(entry)):
+            return code
+        with notice.compiling():
+            from geoconv._engine import compiler
+
+            code, stands_alone = compiler.emit(self.lower(), target(), entry)
+        # If the compiler was edited while this process ran, the key may not be its own.
+        if cache and stands_alone and _sources_at_first_use() == compiler.SOURCES:
+            cache.write(entry, code)
+            cache.prune()
+        return code
