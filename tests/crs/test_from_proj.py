@@ -134,7 +134,6 @@ def test_the_inverse_of_a_small_rotation_is_exact_where_projs_is_not():
     ("text", "words"),
     [
         ("proj=robin", r"\+proj=robin is not modelled"),
-        ("proj=stere lat_0=52", "only about a pole"),
         ("proj=tmerc approx", r"\+approx is not"),
         ("proj=tmerc algo=evenden_snyder", r"\+algo=evenden_snyder"),
         ("proj=merc over", r"\+over"),
@@ -155,7 +154,7 @@ def test_the_inverse_of_a_small_rotation_is_exact_where_projs_is_not():
         ("proj=longlat datum=WGS84 a=6000000", r"\+datum=WGS84"),
         ("proj=longlat type=crs", "from_crs"),
         ("init=epsg:4326", r"\+init"),
-        ("proj=merc R_A", r"\+R_A"),
+        ("proj=merc R_V", r"\+R_V"),
         ("proj=merc ellps=nowhere", "unknown ellipsoid"),
         ("proj=merc units=cubit", "unknown unit"),
         ("proj=merc pm=atlantis", "atlantis"),
