@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import geoconv as gc
-from tests.datums.grid_writers import gtx, ntv2, patch
+from tests.datums.grid_writers import VELOCITY, geotiff, gtx, ntv2, patch
 from tests.support import assert_same_bits
 
 NAN, INF = np.nan, np.inf
@@ -96,6 +96,13 @@ def with_grids(build):
         return build(
             ntv2(Path(folder, "a.gsb"), patch()), gtx(Path(folder, "a.gtx"), patch(bands=1))
         )
+
+
+def deformation():
+    with tempfile.TemporaryDirectory() as folder:
+        file = geotiff(Path(folder, "a.tif"), patch(bands=3), items=VELOCITY)
+        operation = gc.Deformation(file, to_epoch=2020)
+    return Case(operation, XYZ, XYZ, options={"epoch": EPOCHS}, literal=False)
 
 
 def local(source, frame, gives, *then):
@@ -187,6 +194,13 @@ BUILDERS = {
     "grid": lambda: gridded(lambda across, _: gc.GridShift(across), carries=True),
     "geoid": lambda: gridded(lambda _, up: gc.Geoid(up)),
     "vertical": lambda: gridded(lambda _, up: gc.VerticalShift(up, multiplier=0.001)),
+    "plate": lambda: Case(
+        gc.PlateMotion("EURA", to_epoch=2020), XYZ, XYZ, options={"epoch": EPOCHS}
+    ),
+    "deformation": deformation,
+    "proj offset": lambda: proj("+proj=geogoffset +dlat=5 +dlon=-7"),
+    "proj slope": lambda: proj("+proj=vertoffset +lon_0=9 +dh=1 +slope_lon=0.1", carries=False),
+    "proj geoc": lambda: proj("+proj=geoc"),
     "long chain": long_chain,
     "flat chain": lambda: Case(gc.Mercator() >> gc.Mercator().inverse >> gc.Utm(), LLH, ENH, True),
     "proj utm": lambda: proj("+proj=utm +zone=33 +units=us-ft +vunits=m", gives=ENH),

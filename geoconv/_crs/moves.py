@@ -8,11 +8,26 @@ import dataclasses
 import math
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from geoconv._common.coordinates import geodetic, is_carriable, is_position
-from geoconv._datums.arguments import Vector
-from geoconv._engine import Kind, Operation, Step, angles_in, copy, rename, stage, step
+from geoconv._datums.arguments import ZERO, Vector
+from geoconv._engine import (
+    Kind,
+    Operation,
+    Step,
+    angles_in,
+    copy,
+    fill,
+    inlined,
+    rename,
+    stage,
+    step,
+)
 from geoconv._geocentric.operations import EcefToGeodetic, GeodeticToEcef
 from geoconv._vecmath import NAN, is_finite, or_nan, select, wrap_degrees
+
+IDENTITY = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
 def _tidy(factor: float) -> float:
@@ -50,6 +65,54 @@ class Stack:
         return Stack(self.column, not self.push)
 
 
+@dataclasses.dataclass(frozen=True)
+class Affine:
+    """The columns become `offset` + `matrix` times the columns, whatever they mean."""
+
+    matrix: tuple[Vector, Vector, Vector] = IDENTITY
+    offset: Vector = ZERO
+    undone: bool = False
+
+    @property
+    def inverse(self) -> "Affine":
+        """A singular matrix puts values in place, which PROJ does alike in both directions."""
+        return dataclasses.replace(self, undone=not self.undone) if self.is_regular else self
+
+    @property
+    def is_regular(self) -> bool:
+        return bool(np.linalg.matrix_rank(self.matrix) == 3)
+
+    def changes(self, column: int) -> bool:
+        return self.matrix[column] != IDENTITY[column] or self.offset[column] != 0
+
+    def mixes(self, column: int) -> bool:
+        """Whether it changes that column, or reads it to change another."""
+        return self.changes(column) or sum(row[column] != 0 for row in self.matrix) > 1
+
+
+@dataclasses.dataclass(frozen=True)
+class Epoch:
+    """From here on, in either direction, the points are at this decimal year."""
+
+    year: float
+
+    @property
+    def inverse(self) -> "Epoch":
+        return self
+
+
+@dataclasses.dataclass(frozen=True)
+class Bracket:
+    """One of a pair around moves that are `taken` in one direction only."""
+
+    opens: bool
+    taken: bool
+
+    @property
+    def inverse(self) -> "Bracket":
+        return Bracket(not self.opens, not self.taken)
+
+
 @stage("lat", "lon", "h")
 def _shift_longitude(lat: float, lon: float, h: float, *, east: float) -> Vector:
     return or_nan(is_position(lat, lon) & is_carriable(h), lat, wrap_degrees(lon + east), h)
@@ -76,11 +139,22 @@ class Meridian(Operation):
         return [step(_shift_longitude, east=self.old - self.new or -0.0)]
 
 
-Move = Axes | Stack | Operation
+Move = Axes | Stack | Affine | Epoch | Bracket | Operation
 
 
 def reverse(moves: Sequence[Move]) -> list[Move]:
     return [move.inverse for move in reversed(moves)]
+
+
+def taken(moves: Iterable[Move]) -> list[Axes | Stack | Affine | Epoch | Operation]:
+    """Without the brackets, and without what they leave out in this direction."""
+    kept, skipping = [], False
+    for move in moves:
+        if isinstance(move, Bracket):
+            skipping = move.opens and not move.taken
+        elif not skipping:
+            kept.append(move)
+    return kept
 
 
 def sparing_elevations(moves: Sequence[Move], height: str | None) -> list[Move]:
@@ -119,9 +193,10 @@ def shorten(moves: Iterable[Move]) -> list[Move]:
     """The same route without the moves that cancel."""
     moves = list(moves)
     # A meridian of 0 only checks and wraps, as any other operation does, unless a pop undoes it.
-    idle: list[Move] = [Axes()]
+    idle: list[Move] = [Axes(), Affine(), Affine(undone=True)]
     checked = any(isinstance(m, Operation) and not isinstance(m, Meridian) for m in moves)
-    if checked and not any(isinstance(m, Stack) and m.column < 2 for m in moves):
+    undoing = any(isinstance(m, Bracket) or (isinstance(m, Stack) and m.column < 2) for m in moves)
+    if checked and not undoing:
         idle.append(Meridian(0))
     short: list[Move] = []
     waiting = moves[::-1]
@@ -164,9 +239,35 @@ def _check(u: float, v: float, w: float, *, carries: float) -> Vector:
     return or_nan(is_finite(u) & is_finite(v) & third, u, v, w)
 
 
+@inlined
+def _row(row: Vector, offset: float, u: float, v: float, w: float) -> float:
+    """A height that the row does not use may be missing."""
+    return offset + (row[0] * u + row[1] * v + select((row[2] == 0) & (w != w), 0.0, row[2] * w))
+
+
+@stage("u", "v", "w")
+def _mix(
+    u: float, v: float, w: float, *, before: Vector, M: tuple[Vector, Vector, Vector], after: Vector
+) -> Vector:
+    u, v, w = u + before[0], v + before[1], w + before[2]
+    return (
+        _row(M[0], after[0], u, v, w),
+        _row(M[1], after[1], u, v, w),
+        _row(M[2], after[2], u, v, w),
+    )
+
+
+def _mixing(move: Affine, factors: Sequence[float]) -> Step:
+    """On lanes that stand for their values times `factors`, before and after."""
+    M, offset = np.array(move.matrix), np.divide(move.offset, factors)
+    M = (np.linalg.inv(M) if move.undone else M) * np.divide(factors, np.c_[factors])
+    before, after = (-offset, ZERO) if move.undone else (ZERO, offset)
+    return step(_mix, before=before, M=M, after=after)
+
+
 def lower(moves: Sequence[Move], source: Kind, target: Kind, carries_height: bool) -> list[Step]:
     """Steps from the lanes of `source` to those of `target`."""
-    steps: list[Step] = []
+    route, steps = taken(moves), list[Step]()
     lanes, factors = list(source.lanes), [1.0] * 3  # each column is a lane times a factor
     angles = source.angles
     stacks: list[list[tuple[str, float]]] = [[], [], []]
@@ -177,11 +278,12 @@ def lower(moves: Sequence[Move], source: Kind, target: Kind, carries_height: boo
             if factor != 1:
                 steps.append(step(_scale, factor=factor).on(lane=name))
 
-    if not any(isinstance(move, Operation) for move in moves):
-        steps.append(
-            step(_check, carries=carries_height).on(**dict(zip("uvw", lanes, strict=True)))
-        )
-    for number, move in enumerate(moves):
+    def on_columns(*each: Step) -> list[Step]:
+        return [one.on(**dict(zip("uvw", lanes, strict=True))) for one in each]
+
+    if not any(isinstance(move, Operation | Affine) for move in route):
+        steps += on_columns(step(_check, carries=carries_height))
+    for number, move in enumerate(route):
         if isinstance(move, Axes):
             lanes = [lanes[i] for i in move.order]
             factors = list(Axes(factors=tuple(factors)).then(move).factors)
@@ -192,6 +294,13 @@ def lower(moves: Sequence[Move], source: Kind, target: Kind, carries_height: boo
                 steps += angles_in(["lon"], True)  # in another unit it kept its whole turns
             steps += move._steps
             lanes, factors, angles = list(gives.lanes), [1.0] * 3, gives.angles
+        elif isinstance(move, Affine):
+            steps += on_columns(_mixing(move, factors), step(_check, carries=not move.mixes(2)))
+            steps += angles_in(
+                [n for i, n in enumerate(lanes) if n in angles and move.changes(i)], True
+            )
+        elif isinstance(move, Epoch):
+            steps += fill(epoch=move.year)
         elif move.push:
             i, saved = move.column, f"pushed{number}"
             if i == 2 and carries_height:

@@ -3,11 +3,22 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from geoconv._common.checks import one_of
 from geoconv._crs import proj_datums
-from geoconv._crs.moves import Axes, Meridian, Move, Stack, reverse
+from geoconv._crs.moves import (
+    IDENTITY,
+    Affine,
+    Axes,
+    Bracket,
+    Epoch,
+    Meridian,
+    Move,
+    Stack,
+    reverse,
+    taken,
+)
 from geoconv._crs.proj_datums import Finder
 from geoconv._crs.proj_projections import PROJECTIONS, topocentric
 from geoconv._crs.proj_text import (
@@ -21,7 +32,9 @@ from geoconv._crs.proj_text import (
     to_number,
 )
 from geoconv._crs.route import Route
-from geoconv._datums.grids.files import Paths, as_paths, find_grid
+from geoconv._datums.arguments import ZERO, vector
+from geoconv._datums.geographic import GeocentricLatitude, GeographicOffset
+from geoconv._datums.grids.files import Paths, as_paths, find_grid, reading_once
 from geoconv._engine import Operation
 from geoconv._geocentric.operations import GeodeticToEcef
 
@@ -63,7 +76,8 @@ def _from_geodetic(p: Parameters, *operations: Operation, cartesian: bool = Fals
     up = across if cartesian else p.metres("vunits", "vto_meter", across)
     across = across if operations else 1
     axes = Axes(factors=(1 / across, 1 / across, 1 / up)).then(_compass(p.text("axis", "enu")))
-    return _around(Meridian(p.meridian()), *operations, then=axes)
+    geocentric = [GeocentricLatitude(p.ellipsoid()).inverse] if p.flag("geoc") else []
+    return _around(*geocentric, Meridian(p.meridian()), *operations, then=axes)
 
 
 def _axisswap(p: Parameters) -> Stretch:
@@ -100,8 +114,37 @@ def _unitconvert(p: Parameters) -> Stretch:
 
 
 def _stack(p: Parameters) -> Stretch:
-    p.flag("v_4")  # no step changes the time
-    return Stretch([Stack(i, p.text("proj") == "push") for i in range(3) if p.flag(f"v_{i + 1}")])
+    return Stretch([Stack(i, p.text("proj") == "push") for i in range(4) if p.flag(f"v_{i + 1}")])
+
+
+def _affine(p: Parameters) -> Stretch:
+    p.allow("toff", 0)
+    p.allow("tscale", 1)
+    x, y, z = ([p.number(f"s{i}{j}", int(i == j)) for j in "123"] for i in "123")
+    move = Affine(
+        (vector("+s", x), vector("+s", y), vector("+s", z)), vector("+off", p.vector("{}off"))
+    )
+    if not move.is_regular:
+        raise ValueError("the matrix of +proj=affine has no inverse. +proj=set fixes a column")
+    return Stretch([move])
+
+
+def _set(p: Parameters) -> Stretch:
+    keys = "v_1", "v_2", "v_3"
+    x, y, z = (ZERO if key in p else row for key, row in zip(keys, IDENTITY, strict=True))
+    move = Affine((x, y, z), vector("+v", [p.number(key, 0) for key in keys]))
+    return Stretch([move, Epoch(p.number("v_4"))] if "v_4" in p else [move])
+
+
+def _geogoffset(p: Parameters) -> Stretch:
+    """PROJ also puts one that only changes the height among columns of any sort."""
+    dlat, dlon, rise = (
+        p.number("dlat", 0),
+        p.number("dlon", 0),
+        Affine(offset=(0, 0, p.number("dh", 0))),
+    )
+    across = _around(GeographicOffset(dlat, dlon)) if dlat or dlon else Stretch([])
+    return Stretch([*across.moves, rise], across.radians)
 
 
 def _builders(find: Finder) -> dict[str, Callable[[Parameters], Stretch]]:
@@ -111,7 +154,17 @@ def _builders(find: Finder) -> dict[str, Callable[[Parameters], Stretch]]:
         "unitconvert": _unitconvert,
         **dict.fromkeys(["push", "pop"], _stack),
         **dict.fromkeys(["longlat", "latlong", "lonlat", "latlon"], _from_geodetic),
-        "cart": lambda p: _from_geodetic(p, GeodeticToEcef(p.ellipsoid()), cartesian=True),
+        "affine": _affine,
+        "set": _set,
+        **dict.fromkeys(
+            ["cart", "geocent"],
+            lambda p: _from_geodetic(p, GeodeticToEcef(p.ellipsoid()), cartesian=True),
+        ),
+        "geoc": lambda p: _around(GeocentricLatitude(p.ellipsoid())),
+        "geogoffset": _geogoffset,
+        "vertoffset": lambda p: _around(proj_datums.vertoffset(p)),
+        "deformation": lambda p: _around(proj_datums.deformation(p, find)),
+        "xyzgridshift": lambda p: _around(proj_datums.xyzgridshift(p, find)),
         "topocentric": lambda p: _around(topocentric(p)),
         "helmert": lambda p: _around(proj_datums.helmert(p)),
         "molobadekas": lambda p: _around(proj_datums.molobadekas(p)),
@@ -135,7 +188,25 @@ def _step(p: Parameters, find: Finder) -> Stretch:
     return stretch.inverse if p.flag("inv") else stretch
 
 
-def _check_sequence(moves: list[Move]) -> None:
+def _omitting(p: Parameters, stretch: Stretch) -> Stretch:
+    """+omit_fwd and +omit_inv speak of the pipeline's direction, whatever +inv says."""
+    ahead, back = not p.flag("omit_fwd"), not p.flag("omit_inv")
+    if not (ahead or back):
+        raise ValueError("a step with both +omit_fwd and +omit_inv would never run")
+    if ahead and back:
+        return stretch
+    return Stretch([Bracket(True, ahead), *stretch.moves, Bracket(False, ahead)], stretch.radians)
+
+
+def _without_idle_time(moves: list[Move]) -> list[Move]:
+    """Only +proj=set changes the time, so nothing else needs it pushed."""
+    kept = [move for move in moves if not (isinstance(move, Stack) and move.column == 3)]
+    if len(kept) < len(moves) and any(isinstance(move, Epoch) for move in moves):
+        raise NotModelledError("a push of +v_4 is not modelled beside +proj=set +v_4")
+    return kept
+
+
+def _check_sequence(moves: Sequence[Move]) -> None:
     operations = [move for move in moves if isinstance(move, Operation)]
     for first, second in itertools.pairwise(operations):
         gives, takes = first._kinds()[1], second._kinds()[0]
@@ -154,10 +225,11 @@ def _check_sequence(moves: list[Move]) -> None:
             )
 
 
+@reading_once()
 def read_pipeline(text: str, find: Finder) -> Stretch:
     """All the moves of a PROJ string."""
     shared, *steps = split_steps(text)
-    if shared.get("proj") != "pipeline":
+    if alone := shared.get("proj") != "pipeline":
         if steps:
             raise ValueError("+step needs +proj=pipeline before it")
         shared, steps = {}, [shared]
@@ -167,12 +239,14 @@ def read_pipeline(text: str, find: Finder) -> Stretch:
     shared = {key: value for key, value in shared.items() if key not in ("proj", "inv")}
     stretches, unread = [], set(shared)
     for own in steps:
-        stretches.append(_step(p := Parameters(own, shared), find))
+        stretch = _step(p := Parameters(own, shared), find)
+        stretches.append(stretch if alone else _omitting(p, stretch))
         refuse(own.keys() - p.read, own, p.name)
         unread -= p.read
     refuse(unread, shared, "any step of the pipeline")
-    moves = [move for each in stretches for move in each.moves]
-    _check_sequence(moves)
+    moves = _without_idle_time([move for each in stretches for move in each.moves])
+    _check_sequence(taken(moves))
+    _check_sequence(taken(reverse(moves)))
     ends = [each.radians for each in stretches if each.radians]
     if any(before[1] != after[0] for before, after in itertools.pairwise(ends)):
         raise ValueError("only one of two neighbouring steps has radians: add +proj=unitconvert")

@@ -1,11 +1,12 @@
 """A list of moves as an operation, and what its columns mean."""
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from geoconv._crs.moves import Axes, Meridian, Move, Stack, lower, reverse, shorten
+from geoconv._crs.moves import Affine, Axes, Meridian, Move, Stack, lower, reverse, shorten
 from geoconv._engine import Kind, Operation, Step
 from geoconv._projections.units import UNITS
 
@@ -28,7 +29,7 @@ def tail(moves: Sequence[Move]) -> Axes:
     """What happens to the columns after the last operation."""
     axes = Axes()
     for move in moves:
-        if not isinstance(move, Stack):
+        if isinstance(move, Axes | Operation):
             axes = axes.then(move) if isinstance(move, Axes) else Axes()
     return axes
 
@@ -44,13 +45,17 @@ def _deciding(moves: Sequence[Move], field: str) -> Iterator[Operation]:
 
 
 def kept_fields(moves: Sequence[Move]) -> frozenset[str]:
-    return frozenset(f for f in ("height", "ellipsoid") if not any(_deciding(moves, f)))
+    kept = frozenset(f for f in ("height", "ellipsoid") if not any(_deciding(moves, f)))
+    return kept - {"height" for move in moves if isinstance(move, Affine) and move.mixes(2)}
 
 
 def end_kind(moves: Sequence[Move]) -> Kind:
     """What the columns are after `moves`."""
     operations = [move for move in moves if isinstance(move, Operation)]
-    if not operations:
+    after = itertools.takewhile(lambda move: not isinstance(move, Operation), reversed(moves))
+    if not operations or any(
+        isinstance(m, Affine) and (m.changes(0) or m.changes(1)) for m in after
+    ):
         return _PLAIN
     kind = operations[-1]._kinds()[1]
     for field in ("height", "ellipsoid"):

@@ -4,9 +4,11 @@ from geoconv._datums.fitting import Fit, fit_helmert, fit_regression
 from geoconv._datums.grid_shift import Geoid, GridShift, VerticalShift
 from geoconv._datums.helmert import Helmert, MolodenskyBadekas
 from geoconv._datums.molodensky import Molodensky
+from geoconv._datums.motion import Deformation, PlateMotion
 from geoconv._datums.regression import MultipleRegression
 
 __all__ = [
+    "Deformation",
     "Fit",
     "Geoid",
     "GridShift",
@@ -14,6 +16,7 @@ __all__ = [
     "Molodensky",
     "MolodenskyBadekas",
     "MultipleRegression",
+    "PlateMotion",
     "VerticalShift",
     "fit_helmert",
     "fit_regression",

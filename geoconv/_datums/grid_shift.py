@@ -2,31 +2,15 @@
 
 from typing import ClassVar, Literal
 
-from geoconv._common.checks import finite, flag, one_of
+from geoconv._common.checks import finite, flag
 from geoconv._common.coordinates import geodetic
 from geoconv._datums import offsets
 from geoconv._datums.grids.files import Paths, as_paths, read_grids
-from geoconv._datums.grids.grid import SPANS, Grid, Role, Subgrid
+from geoconv._datums.grids.grid import HEIGHTS, Grid, Role, choose_grid
 from geoconv._datums.grids.interpolation import interpolate, require_inside
 from geoconv._engine import Kind, Operation, Step, step
 
 Sort = Literal["h", "elevation"]
-
-
-class WrongGridError(ValueError):
-    """A sound grid holds something else than the operation needs."""
-
-
-def _grid(subgrids: list[Subgrid], roles: set[Role], interpolation: str | None, what: str) -> Grid:
-    """The grid made of those `subgrids` that have one of `roles`, as each file must."""
-    chosen = [each for each in subgrids if each.role in roles]
-    files = {each.file for each in chosen}
-    for each in subgrids:
-        if each.file not in files:
-            raise WrongGridError(f"{each.file} holds {each.role}, not {what}")
-    if interpolation is not None:
-        interpolation = one_of("interpolation", interpolation, SPANS)
-    return Grid(chosen, interpolation)
 
 
 class GridShift(Operation):
@@ -39,6 +23,7 @@ class GridShift(Operation):
     The height is carried along, unless the grid also has offsets for `h` and `horizontal_only`
     is not set. A point outside the grid, or beside a node with no data, gives NaN. The inverse
     is iterated to round-off, and gives NaN where no point of the grid moves to the given one.
+    In the narrow gap where a biquadratic window changes, it gives the point at the gap's edge.
     """
 
     _grid: Grid
@@ -54,10 +39,12 @@ class GridShift(Operation):
     ) -> None:
         horizontal_only = flag("horizontal_only", horizontal_only)
         subgrids = read_grids(as_paths("grids", grids), grid_dirs)
-        grid = _grid(subgrids, {Role.HORIZONTAL}, interpolation, Role.HORIZONTAL)
+        grid = choose_grid(subgrids, {Role.HORIZONTAL}, Role.HORIZONTAL, interpolation)
         heights = None
         if not horizontal_only and any(each.role is not Role.HORIZONTAL for each in subgrids):
-            heights = _grid(subgrids, {Role.H}, interpolation, f"{Role.H}: set horizontal_only")
+            heights = choose_grid(
+                subgrids, {Role.H}, f"{Role.H}: set horizontal_only", interpolation
+            )
         self._set(_grid=grid, _heights=heights, _keeps=frozenset([] if heights else ["height"]))
 
     def __repr__(self) -> str:
@@ -75,7 +62,8 @@ class GridShift(Operation):
         # A point may have been moved off the grid, so only the answer has to lie inside.
         guesses = interpolate(self._grid, ["dlat", "dlon"], extend=True)
         heights = _height_steps(self._heights, -1) if self._heights else []
-        return offsets.undo(guesses) + require_inside(self._grid) + heights
+        torn = self._grid.interpolation == "biquadratic"
+        return offsets.undo(guesses, torn=torn) + require_inside(self._grid) + heights
 
 
 def _height_steps(grid: Grid, factor: float) -> list[Step]:
@@ -86,7 +74,7 @@ class HeightShift(Operation):
     """Add `multiplier` times a grid's value to the height, whose sorts follow from the grid."""
 
     _keeps = frozenset({"ellipsoid"})
-    _roles: ClassVar[set[Role]] = set(Role) - {Role.HORIZONTAL}
+    _roles: ClassVar[set[Role]] = set(HEIGHTS)
     _what: ClassVar[str] = Role.VERTICAL
 
     _grid: Grid
@@ -103,7 +91,7 @@ class HeightShift(Operation):
     ) -> None:
         multiplier = finite("multiplier", multiplier)
         subgrids = read_grids(as_paths("grids", grids), grid_dirs, abs(multiplier))
-        grid = _grid(subgrids, self._roles, interpolation, self._what)
+        grid = choose_grid(subgrids, self._roles, self._what, interpolation)
         sorts = self._sorts_for({each.role for each in subgrids} & self._roles, multiplier)
         self._set(_grid=grid, _multiplier=multiplier, _sorts=sorts)
 

@@ -1,13 +1,15 @@
-"""Dates and times as decimal years."""
+"""Dates and times as decimal years, and the epoch of the points along a chain."""
 
 import datetime
 import numbers
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from geoconv._engine.arrays import as_real
+from geoconv._engine.steps import Step, fill, free_lanes, rename
 
 _WHAT = "an epoch is a decimal year such as 2019.5, a date, a datetime or ISO 8601 text"
 
@@ -59,3 +61,28 @@ def _as_time_or_year(epoch: Any) -> Any:
     if isinstance(epoch, numbers.Real):
         return float(epoch)
     raise TypeError(f"{_WHAT}, not {type(epoch).__name__}")
+
+
+def through_time(links: Sequence[tuple[list[Step], float | None, float | None]]) -> list[Step]:
+    """Join the steps of links, each with the fixed epoch that it moves points from or to, if any.
+
+    A link that follows a move to a fixed epoch, or comes before a move from one, runs at that
+    epoch in place of the call's.
+    """
+    reached: list[float] = []
+    epochs: list[float | None] = []
+    for _, start, end in links:
+        if start is not None and not reached:
+            epochs = [start if epoch is None else epoch for epoch in epochs]
+        elif start is not None and (now := reached.pop()) != start:
+            raise ValueError(f"cannot join: a step takes points at {start}, but they are at {now}")
+        epochs.append(reached[-1] if reached else None)
+        reached += [] if end is None else [end]
+    joined: list[Step] = []
+    for (steps, _, _), epoch in zip(links, epochs, strict=True):
+        if epoch is None or "epoch" not in free_lanes(steps):
+            joined += steps
+        else:
+            aside = f"epoch{id(steps)}"  # the steps may hold another chain's
+            joined += [rename(**{aside: "epoch"}), *fill(epoch=epoch), *steps, rename(epoch=aside)]
+    return joined

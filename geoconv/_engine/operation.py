@@ -9,6 +9,7 @@ import numpy as np
 from geoconv._engine.angle_units import angles_in, angles_out
 from geoconv._engine.cache.locks import cached_property
 from geoconv._engine.call import PER_POINT, Call, read_per_point, read_points, run
+from geoconv._engine.epochs import through_time
 from geoconv._engine.kinds import End, Kind
 from geoconv._engine.program import Program, Step, free_lanes
 from geoconv._engine.signatures import Out, PerPoint, method_conversion, with_zones
@@ -36,6 +37,10 @@ class Operation:
     _parameters: dict[str, Any]
     _keeps: frozenset[str] = frozenset()
     """Fields of `Kind` that it leaves open and passes on unchanged: "height", "ellipsoid"."""
+
+    _from_epoch: float | None = None
+    _to_epoch: float | None = None
+    """Of one that moves points in time: the epoch at the end where it is not the call's."""
 
     def _kinds(self) -> tuple[Kind, Kind]:
         """What goes in, and what comes out."""
@@ -229,7 +234,7 @@ class Inverse(Operation):
     _of: Operation
 
     def __init__(self, of: Operation) -> None:
-        self._set(_of=of, _keeps=of._keeps)
+        self._set(_of=of, _keeps=of._keeps, _from_epoch=of._to_epoch)
 
     def __repr__(self) -> str:
         return f"{self._of!r}.inverse"
@@ -277,7 +282,7 @@ class Chain(Operation):
         return self._ends
 
     def _forward(self) -> list[Step]:
-        return [each for link in self._links for each in link._steps]
+        return through_time([(k._steps, k._from_epoch, k._to_epoch) for k in self._links])
 
     def _backward(self) -> list[Step]:
         return self.inverse._steps

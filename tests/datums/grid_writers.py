@@ -92,12 +92,15 @@ HORIZONTAL = {
 }
 GEOID = {"TYPE": "VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL", ("DESCRIPTION", 0): "geoid_undulation"}
 
+VELOCITY, TRANSLATION = {"TYPE": "VELOCITY"}, {"TYPE": "GEOCENTRIC_TRANSLATION"}
+PROJECTED = {1024: 1, 2048: None, 3072: 5514}
+
 
 def _xml(items):
     def item(key, text):
         if isinstance(key, str):
             return f'<Item name="{key}">{text}</Item>'
-        role = "" if key[0] == "positive_value" else f' role="{key[0].lower()}"'
+        role = "" if key[0].islower() else f' role="{key[0].lower()}"'
         return f'<Item name="{key[0]}" sample="{key[1]}"{role}>{text}</Item>'
 
     return f"<GDALMetadata>{''.join(item(*pair) for pair in items.items())}</GDALMetadata>"

@@ -104,14 +104,44 @@ def test_geotiff_no_data_is_a_raw_value_and_feet_become_metres(tmp_path):
     np.testing.assert_allclose(geoid([[40.1, 10.1, 0], [40.9, 10.4, 0]])[:, 2], [np.nan, -12])
 
 
-def test_later_pages_inherit_the_meaning_of_bands_but_not_their_scale(tmp_path):
+def test_later_pages_inherit_the_unit_of_bands_but_not_their_sense_or_scale(tmp_path):
     items = HORIZONTAL | {("positive_value", 1): "west", ("SCALE", 0): 2}
-    root, child = (
-        having(P.values * np.float32([0.5, -1])),
-        having(CHILD.values * np.float32([1, -1]), CHILD),
-    )
-    file = geotiff(tmp_path / "a.tif", root, child, items=items, later={})
+    items |= {("UNITTYPE", 0): "degree", ("UNITTYPE", 1): "degree"}
+    root, child = having(P.values * [0.5, -1] / 3600), having(CHILD.values / 3600, CHILD)
+    op = gc.GridShift(geotiff(tmp_path / "a.tif", root, child, items=items, later={}))
+    assert_near(op(POINTS), gc.GridShift(ntv2(tmp_path / "a.gsb", P, CHILD))(POINTS), 2e-5)
+
+
+def test_a_page_of_other_information_is_passed_over(plain, tmp_path):
+    later = {("DESCRIPTION", i): f"{way}_offset_accuracy" for i, way in enumerate(["lat", "lon"])}
+    assert gc.GridShift(geotiff(tmp_path / "a.tif", P, CHILD, later=later)) == plain
+
+
+def test_pages_may_be_marked_as_pages(tmp_path):
+    file = geotiff(tmp_path / "a.tif", P, CHILD, subfiletype=2)
     assert gc.GridShift(file) == gc.GridShift(ntv2(tmp_path / "a.gsb", P, CHILD))
+
+
+@pytest.mark.parametrize(
+    "placing",
+    [
+        [(33550, "d", 3, (0.25, -0.5, 0)), (33922, "d", 6, (0, 0, 0, 9.875, 39.75, 0))],
+        [(34264, "d", 16, (0.25, 0, 0, 9.875, 0, 0.5, 0, 39.75, *[0] * 7, 1))],
+    ],
+    ids=["scale", "matrix"],
+)
+def test_rows_may_run_northwards(placing, tmp_path):
+    file, keys = tmp_path / "a.tif", (1, 1, 1, 2, 1024, 0, 1, 2, 1025, 0, 1, 1)
+    tifffile.imwrite(file, FLAT.values[..., 0], extratags=[*placing, (34735, "H", 12, keys)])
+    assert gc.Geoid(file) == gc.Geoid(gtx(tmp_path / "a.gtx", FLAT))
+
+
+def test_a_no_data_value_that_tifffile_cannot_parse_is_no_damage(tmp_path):
+    raw = np.full((3, 3, 1), 12000, "i4")
+    raw[0, 0] = 9999000
+    items = GEOID | {("SCALE", 0): 0.001}
+    geoid = gc.Geoid(geotiff(tmp_path / "a.tif", having(raw), items=items, no_data="9999000.0"))
+    np.testing.assert_allclose(geoid([[40.1, 10.1, 0], [40.9, 10.4, 0]])[:, 2], [np.nan, -12])
 
 
 WRITERS = {
@@ -207,7 +237,7 @@ def test_nadcon_is_a_matching_pair_of_upright_grids(tmp_path):
 @pytest.mark.parametrize(
     ("items", "keys", "words"),
     [
-        ({"TYPE": "VELOCITY"}, {}, "TYPE=VELOCITY"),
+        ({"TYPE": "DEFORMATION_MODEL"}, {}, "TYPE=DEFORMATION_MODEL"),
         ({"interpolation_method": "bicubic"}, {}, "bicubic"),
         ({("UNITTYPE", 0): "metre"}, {}, "UNITTYPE=metre"),
         ({("positive_value", 1): "north"}, {}, "positive_value=north"),
@@ -215,7 +245,8 @@ def test_nadcon_is_a_matching_pair_of_upright_grids(tmp_path):
         ({("constant_offset", 0): 5}, {}, "constant_offset"),
         ({("SCALE", 0): "big"}, {}, "damaged"),
         ({"TYPE": "<"}, {}, "damaged"),
-        ({}, {1024: 1}, "projected"),
+        ({}, {1024: 1}, "no band of northing_offset"),
+        ({}, {1024: 1, 3076: 9002}, "not in metres"),
         ({}, {2054: 9105}, "not in degrees"),
         ({}, {1025: None}, "GTRasterTypeGeoKey"),
     ],

@@ -109,6 +109,21 @@ def test_three_offsets_with_the_files_interpolation(method, tmp_path):
     assert_near(gc.GridShift(file).inverse(there), points + 0 * there, 1e-8)
 
 
+def test_the_biquadratic_inverse_bridges_the_gap_where_the_window_changes(tmp_path):
+    op = gc.GridShift(ntv2(tmp_path / "a.gsb", patch()), interpolation="biquadratic")
+    offsets = np.linspace(-1e-4, 1e-4, 41)
+    corners = [(41.25 + i / 2, 11.125 + j / 4, 0) for i in range(4) for j in range(8)]
+    steps = np.stack(np.meshgrid(offsets, offsets, 0), -1).reshape(-1, 3)
+    targets = (op(corners)[:, None] + steps).reshape(-1, 3)
+    sources = op.inverse(targets)
+    miss = abs(op(sources) - targets).max(axis=1)
+    in_gap = miss > 1e-12
+    assert 0.01 < in_gap.mean() < 0.9
+    assert miss.max() < 0.5 / 3600  # these values are rough: a gap is up to half their range
+    from_edge = abs((sources[in_gap, :2] * [2, 4]) % 1 - 0.5) / [2, 4]
+    assert from_edge.min(axis=1).max() < 0.5 / 3600
+
+
 @pytest.mark.parametrize("west", [10, 177, 291, -183])
 @pytest.mark.parametrize("suffix", [".gtx", ".tif"])
 def test_geoid_as_proj_has_it(suffix, west, tmp_path):

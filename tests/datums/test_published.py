@@ -138,3 +138,15 @@ def test_a_real_geoid_with_no_data(data):
     theirs = swapped(by_proj(f"+proj=vgridshift +grids={file}", swapped(points)))
     assert 0.2 < np.isnan(ours[:, 2]).mean() < 0.8
     assert_near(ours, theirs + 0 * ours, 1e-8)  # PROJ makes do with some of a cell's nodes
+
+
+def test_geotiff_grids_with_quirks(data):
+    """The values are from PROJ's tests, and from pyproj for Ottawa."""
+    nested = gc.GridShift(data / "grids/geotiff/test_hgrid_with_subgrid.tif")
+    assert_near(nested([51.1666667, -115.5416667, 0]), [51.1666899972, -115.5427092888, 0], 2e-5)
+    torn = gc.GridShift(next(data.glob("grids/geotiff/*sanfrancisco.tif"))).inverse
+    assert_near(
+        torn([37.8286740788, -122.4250009683, 0]), [37.8286728006, -122.4249999391, 0], 2e-5
+    )
+    canada = gc.Geoid(data / "grids/national/ca_nrc_HT2_1997.tif")
+    assert_near(canada([45, -75, 100]), [45, -75, 131.1135], 1e-4)

@@ -1,9 +1,11 @@
 """Finding grid files on this computer. Nothing is ever downloaded."""
 
+import contextlib
 import importlib.util
 import os
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextvars import ContextVar
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +18,17 @@ from geoconv._datums.grids.grid import BadGridError, Subgrid
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_DECODED: ContextVar[dict[tuple[Path, float], list[Subgrid]]] = ContextVar("decoded")
+
+
+@contextlib.contextmanager
+def reading_once() -> Iterator[None]:
+    """Inside, a file is decoded once, however many steps use it."""
+    token = _DECODED.set(_DECODED.get({}))
+    try:
+        yield
+    finally:
+        _DECODED.reset(token)
 
 
 def as_paths(name: str, value: Paths) -> list[Path]:
@@ -79,11 +92,12 @@ def read_grids(
     if not names:
         raise ValueError("grids must name at least one file")
     folders = as_paths("grid_dirs", grid_dirs)
-    subgrids = []
+    subgrids, decoded = [], _DECODED.get({})
     for path in [find_grid([name], folders) for name in names]:
         try:
             with np.errstate(all="ignore"):  # a damaged value is no data
-                subgrids += _read(path, metres_per_unit)
+                key = path, metres_per_unit
+                subgrids += decoded.get(key) or decoded.setdefault(key, _read(*key))
         except BadGridError as error:
             raise BadGridError(f"cannot use the grid {path}: {error}") from error.__cause__
     return subgrids

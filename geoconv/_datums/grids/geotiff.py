@@ -3,22 +3,33 @@
 import contextlib
 import logging
 import math
+import re
 import threading
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from geoconv._common.checks import require
-from geoconv._datums.grids.grid import SPANS, BadGridError, Lattice, Role, Subgrid, children_first
+from geoconv._datums.grids.grid import (
+    HEIGHTS,
+    SPANS,
+    BadGridError,
+    Lattice,
+    Role,
+    Subgrid,
+    children_first,
+)
 
 Metadata = dict[tuple[str, int | None], str]
 """The items of the GDAL_METADATA tag, by name and sample."""
 
-_PIXEL_SCALE, _TIEPOINT, _GEO_KEYS, _METADATA, _NO_DATA = 33550, 33922, 34735, 42112, 42113
-_MODEL_TYPE, _RASTER_TYPE, _ANGULAR_UNITS = 1024, 1025, 2054
+_PIXEL_SCALE, _TIEPOINT, _MATRIX, _GEO_KEYS = 33550, 33922, 34264, 34735
+_METADATA, _NO_DATA = 42112, 42113
+_MODEL_TYPE, _RASTER_TYPE, _ANGULAR_UNITS, _LINEAR_UNITS = 1024, 1025, 2054, 3076
+_ONE_OF_MANY_PAGES = 2  # any other bit of NewSubfileType marks an overview or a mask
 _GREATEST_RATIO = 2000  # Deflate cannot pass 1032, nor TIFF's LZW 1400
 
 _TYPES = {
@@ -27,11 +38,46 @@ _TYPES = {
     "ELLIPSOIDAL_HEIGHT_OFFSET": [Role.H],
     "VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL": [Role.GEOID],
     "VERTICAL_OFFSET_VERTICAL_TO_VERTICAL": [Role.ELEVATION],
+    "VELOCITY": [Role.VELOCITY],
+    "GEOCENTRIC_TRANSLATION": [Role.TRANSLATION],
 }
-_HEIGHTS = {"ellipsoidal_height_offset", "geoid_undulation", "hydroid_height", "vertical_offset"}
-_OF_ONE_PAGE = {"grid_name", "parent_grid_name", "SCALE", "OFFSET"}
+_SHARED = {"TYPE", "DESCRIPTION", "UNITTYPE", "interpolation_method"}
+"""What later pages may leave to the first. positive_value, SCALE and OFFSET have defaults."""
+_HARMLESS = re.compile("GDAL_NODATA|coercing invalid ASCII")
+"""tifffile's complaints about a tag that is parsed here, and about text such as the copyright."""
+
 _ARCSECONDS = {"arc-second": 1.0, "degree": 3600.0, "radian": 648000 / math.pi}
 _METRES = {"metre": 1.0, "US survey foot": 1200 / 3937, "foot": 0.3048}
+_MILLIMETRES_A_YEAR = {"millimetres per year": 1.0, "metres per year": 1000.0}
+
+
+class _Band(NamedTuple):
+    names: tuple[str, ...]
+    usual: int
+    """Its sample, if the page does not describe that one."""
+    units: dict[str, float]
+
+
+_HEIGHT = "ellipsoidal_height_offset", "geoid_undulation", "hydroid_height", "vertical_offset"
+_BANDS = {
+    Role.HORIZONTAL: [
+        _Band(("latitude_offset",), 0, _ARCSECONDS),
+        _Band(("longitude_offset",), 1, _ARCSECONDS),
+    ],
+    Role.VELOCITY: [
+        _Band((f"{way}_velocity",), i, _MILLIMETRES_A_YEAR)
+        for i, way in enumerate(["east", "north", "up"])
+    ],
+    Role.TRANSLATION: [_Band((f"{x}_translation",), i, _METRES) for i, x in enumerate("xyz")],
+    Role.VERTICAL: [_Band(_HEIGHT, 0, _METRES)],
+}
+_PROJECTED = [_Band(("northing_offset",), 1, _METRES), _Band(("easting_offset",), 0, _METRES)]
+_ROLES = {
+    name: role
+    for role, bands in [*_BANDS.items(), (Role.HORIZONTAL, _PROJECTED)]
+    for band in bands
+    for name in band.names
+}
 
 
 def read_geotiff(path: Path) -> list[Subgrid]:
@@ -41,17 +87,23 @@ def read_geotiff(path: Path) -> list[Subgrid]:
     parents: list[int | None] = []
     named: dict[tuple[str | None, Role], int] = {}
     with _refusing_damage(), tifffile.TiffFile(path) as tiff:
-        pages = [page for page in _pages(tiff) if not page.subfiletype]  # no overviews or masks
+        pages = [page for page in _pages(tiff) if not page.subfiletype & ~_ONE_OF_MANY_PAGES]
         _check_sizes(pages, path.stat().st_size)
         first = _metadata(pages[0])
-        # Later pages may leave out what the first has said.
-        common = {key: text for key, text in first.items() if key[0] not in _OF_ONE_PAGE}
+        common = {key: text for key, text in first.items() if key[0] in _SHARED}
         for page in pages:
             items = _metadata(page)
+            described = {
+                text
+                for key, text in items.items()
+                if key[0] == "DESCRIPTION" and key[1] is not None
+            }
+            if subgrids and described and described.isdisjoint(_ROLES):
+                continue  # a page of other information, such as accuracies
             if items.get(("TYPE", None)) in (None, first.get(("TYPE", None))):
                 items = common | items
-            lattice = _lattice(page, _geo_keys(pages[0]) | _geo_keys(page))
-            for subgrid in _subgrids(path, page, lattice, items):
+            lattice, downwards = _lattice(page, _geo_keys(pages[0]) | _geo_keys(page))
+            for subgrid in _subgrids(path, page, lattice, downwards, items):
                 around = (
                     i
                     for i, other in reversed(list(enumerate(subgrids)))
@@ -70,7 +122,8 @@ def _refusing_damage() -> Iterator[None]:
     complaints, reader = [], threading.get_ident()
 
     def note(record: logging.LogRecord) -> bool:
-        if ours := record.thread == reader and record.levelno >= logging.WARNING:
+        ours = record.thread == reader and record.levelno >= logging.WARNING
+        if ours and not _HARMLESS.search(record.getMessage()):
             complaints.append(record.getMessage())
         return not ours
 
@@ -133,46 +186,78 @@ def _geo_keys(page: Any) -> dict[int, int]:
     return dict(zip(words[4::4], words[7::4], strict=True))
 
 
-def _lattice(page: Any, keys: dict[int, int]) -> Lattice:
-    if _PIXEL_SCALE not in page.tags or _TIEPOINT not in page.tags or _RASTER_TYPE not in keys:
-        raise BadGridError("it lacks ModelPixelScale, ModelTiepoint or GTRasterTypeGeoKey")
-    if keys.get(_MODEL_TYPE, 2) != 2 or keys.get(_ANGULAR_UNITS, 9102) not in (9102, 9122):
-        raise BadGridError("its nodes are not in degrees; projected grids are not modelled")
-    dlon, dlat, _ = page.tags.valueof(_PIXEL_SCALE)
-    column, row, _, lon, lat, _ = page.tags.valueof(_TIEPOINT)
+def _lattice(page: Any, keys: dict[int, int]) -> tuple[Lattice, bool]:
+    """The nodes, and whether the rows run from north to south, as is usual."""
+    if _RASTER_TYPE not in keys:
+        raise BadGridError("it lacks GTRasterTypeGeoKey, which says where in a pixel its node is")
+    if _PIXEL_SCALE in page.tags and _TIEPOINT in page.tags:
+        dx, down, _ = page.tags.valueof(_PIXEL_SCALE)
+        column, row, _, x, y, _ = page.tags.valueof(_TIEPOINT)
+    elif _MATRIX in page.tags:
+        dx, x_by_row, _, x, y_by_column, up, _, y = np.ravel(page.tags.valueof(_MATRIX))[
+            :8
+        ].tolist()
+        column, row, down = 0, 0, -up
+        if x_by_row or y_by_column:
+            raise BadGridError("its rows are rotated, which is not modelled")
+    else:
+        raise BadGridError("it lacks ModelPixelScale or ModelTiepoint")
+    projected = keys.get(_MODEL_TYPE) == 1
+    in_degrees = keys.get(_MODEL_TYPE, 2) == 2 and keys.get(_ANGULAR_UNITS, 9102) in (9102, 9122)
+    if not (keys.get(_LINEAR_UNITS, 9001) == 9001 if projected else in_degrees):
+        raise BadGridError(f"its nodes are not in {'metres' if projected else 'degrees'}")
     centre = {1: 0.5, 2: 0.0}[keys[_RASTER_TYPE]]  # PixelIsArea, PixelIsPoint
     rows, columns = page.imagelength, page.imagewidth
-    south, west = lat - (rows - 1 + centre - row) * dlat, lon + (centre - column) * dlon
-    return Lattice(south, west, dlat, dlon, rows, columns)
+    southmost = rows - 1 if down > 0 else 0
+    south, west = y - (southmost + centre - row) * down, x + (centre - column) * dx
+    return Lattice(south, west, abs(down), dx, rows, columns, projected), down > 0
 
 
-def _subgrids(path: Path, page: Any, lattice: Lattice, items: Metadata) -> Iterator[Subgrid]:
-    count = page.samplesperpixel
-    kind = items.get(("TYPE", None))
-    if kind is not None and kind not in _TYPES:
+def _roles(kind: str | None, described: list[str]) -> list[Role]:
+    if kind is None:
+        usual = Role.VERTICAL if len(described) == 1 else Role.HORIZONTAL
+        found = dict.fromkeys(_ROLES[name] for name in described if name in _ROLES)
+        return [Role.VERTICAL if Role.VERTICAL in found else next(iter(found), usual)]
+    if kind not in _TYPES:
         raise BadGridError(f"grids of TYPE={kind} are not modelled")
+    return _TYPES[kind]
+
+
+def _subgrids(
+    path: Path, page: Any, lattice: Lattice, downwards: bool, items: Metadata
+) -> Iterator[Subgrid]:
+    count, kind = page.samplesperpixel, items.get(("TYPE", None))
+    described = [items.get(("DESCRIPTION", i), "") for i in range(count)]
+    roles = _roles(kind, described)
     interpolation = items.get(("interpolation_method", None), "bilinear")
     if interpolation not in SPANS:
         raise BadGridError(f"interpolation_method={interpolation} is not modelled")
-    described = [items.get(("DESCRIPTION", i), "") for i in range(count)]
     pixels = page.asarray(squeeze=False, maxworkers=1)[:, 0]
-    planes = np.moveaxis(pixels, -1, 1).reshape(count, lattice.rows, lattice.columns)[:, ::-1]
+    planes = np.moveaxis(pixels, -1, 1).reshape(count, lattice.rows, lattice.columns)
+    planes = planes[:, ::-1] if downwards else planes
 
-    def band(names: set[str], usual: int, units: dict[str, float]) -> NDArray[np.float32]:
-        found = [i for i, name in enumerate(described) if name in names]
-        if not found and (usual >= count or described[usual]):
-            raise BadGridError(f"it has no band of {' or '.join(sorted(names))}")
-        sample = found[0] if found else usual
-        return _decode(planes[sample], sample, items, units, page.tags.valueof(_NO_DATA))
+    def sample_of(band: _Band) -> int:
+        found = [i for i, name in enumerate(described) if name in band.names]
+        if not found and (band.usual >= count or described[band.usual]):
+            raise BadGridError(f"it has no band of {' or '.join(band.names)}")
+        return found[0] if found else band.usual
 
-    vertical = count == 1 or _HEIGHTS.intersection(described)
-    for role in _TYPES[kind] if kind else [Role.VERTICAL if vertical else Role.HORIZONTAL]:
-        if role is Role.HORIZONTAL:
-            north = band({"latitude_offset"}, 0, _ARCSECONDS)
-            bands = [north, band({"longitude_offset"}, 1, _ARCSECONDS)]
-        else:
-            bands = [band(_HEIGHTS, 2 if kind == "GEOGRAPHIC_3D_OFFSET" else 0, _METRES)]
-        yield Subgrid(path, role, lattice, np.stack(bands, axis=-1), interpolation)
+    for role in roles:
+        planar = role is Role.HORIZONTAL and lattice.projected
+        height = _Band(_HEIGHT, 2 if len(roles) > 1 else 0, _METRES)
+        bands = [height] if role in HEIGHTS else _PROJECTED if planar else _BANDS[role]
+        samples = [sample_of(band) for band in bands]
+        no_data = page.tags.valueof(_NO_DATA)
+        values = [
+            _decode(planes[sample], sample, items, band.units, no_data)
+            for sample, band in zip(samples, bands, strict=True)
+        ]
+        # Single precision could not hold these in the values.
+        constants = [float(items.get(("constant_offset", sample), 0)) for sample in samples]
+        if any(constants) and not (planar and np.isfinite(constants).all()):
+            raise BadGridError("constant_offset is modelled only for eastings and northings")
+        constant = (constants[0], constants[1]) if planar else (0.0, 0.0)
+        yield Subgrid(path, role, lattice, np.stack(values, axis=-1), interpolation, constant)
 
 
 def _decode(
@@ -183,8 +268,6 @@ def _decode(
     sense = items.get(("positive_value", sample), "east")
     if unit not in units or sense not in ("east", "west"):
         raise BadGridError(f"UNITTYPE={unit} with positive_value={sense} is not modelled")
-    if ("constant_offset", sample) in items:
-        raise BadGridError("constant_offset is not modelled")
     factor = units[unit] * (-1 if sense == "west" else 1)
     scale, offset = float(items.get(("SCALE", sample), 1)), float(items.get(("OFFSET", sample), 0))
     plain = (factor, scale, offset) == (1, 1, 0)

@@ -1,4 +1,7 @@
-"""Choosing a subgrid and interpolating in it. No grid needs code of its own."""
+"""Choosing a subgrid and interpolating in it. No grid needs code of its own.
+
+For a projected grid the lanes lat and lon hold the northing and easting, and `per_turn` is 0.
+"""
 
 import itertools
 from collections.abc import Sequence
@@ -40,13 +43,20 @@ def _along(
 
 @stage("node", "pitch", "fy", "fx")
 def _locate(
-    lat: float, lon: float, *, layout: Layout, span: float, bands: float, beyond: float
+    lat: float,
+    lon: float,
+    *,
+    layout: Layout,
+    span: float,
+    bands: float,
+    beyond: float,
+    per_turn: float,
 ) -> Window:
     lat_c, lon_c, per_lat, per_lon, last_row, last_column, slack, start = layout
     east = lon - lon_c
     row, fy = _along(lat - lat_c, per_lat, last_row, slack + beyond, span)
     column, fx = _along(
-        east - 360 * rint(east * (1 / 360)), per_lon, last_column, slack + beyond, span
+        east - 360 * rint(east * per_turn), per_lon, last_column, slack + beyond, span
     )
     pitch = bands * (last_column + 1)
     return start + row * pitch + column * bands, pitch, fy, fx
@@ -54,11 +64,20 @@ def _locate(
 
 @stage("band", "strip")
 def _bisect(
-    lat: float, lon: float, band: float, strip: float, *, lats: Table, lons: Table, stride: float
+    lat: float,
+    lon: float,
+    band: float,
+    strip: float,
+    *,
+    lats: Table,
+    lons: Table,
+    stride: float,
+    per_turn: float,
 ) -> tuple[float, float]:
     """One step of a binary search among the edges of the subgrids, both ways at once."""
     band += select(read(lats, band + stride) <= lat, stride, 0.0)
-    strip += select(read(lons, strip + stride) <= wrap_degrees(lon), stride, 0.0)
+    east = select(per_turn == 0, lon, wrap_degrees(lon))
+    strip += select(read(lons, strip + stride) <= east, stride, 0.0)
     return band, strip
 
 
@@ -75,6 +94,7 @@ def _locate_among(
     span: float,
     bands: float,
     beyond: float,
+    per_turn: float,
 ) -> Window:
     k = 8 * read(choices, band * strips + strip)
     layout = (
@@ -87,7 +107,9 @@ def _locate_among(
         read(layouts, k + 6),
         read(layouts, k + 7),
     )
-    return _locate(lat, lon, layout=layout, span=span, bands=bands, beyond=beyond)
+    return _locate(
+        lat, lon, layout=layout, span=span, bands=bands, beyond=beyond, per_turn=per_turn
+    )
 
 
 @inlined
@@ -150,6 +172,8 @@ def _boxes(lattice: Lattice, margin: float) -> list[tuple[float, float, float, f
     """South, north, west and east: twice if the lattice crosses the antimeridian."""
     south, north = lattice.south - margin, lattice.north + margin
     west, east = lattice.west - margin, lattice.east + margin
+    if lattice.projected:
+        return [(south, north, west, east)]
     turns = [turn for turn in range(-720, 721, 360) if west + turn <= 180 and east + turn >= -180]
     return [(south, north, west + turn, east + turn) for turn in turns]
 
@@ -176,6 +200,7 @@ def _partition(grid: Grid) -> tuple[Array, Array, NDArray[np.float32]]:
 
 def _locating(grid: Grid, beyond: float) -> list[Step]:
     window = {"span": SPANS[grid.interpolation], "bands": grid.bands, "beyond": beyond}
+    window["per_turn"] = 0 if grid.projected else 1 / 360
     layouts = _layouts(grid)
     if len(layouts) == 1:
         return [step(_locate, window, layout=layouts[0])]
@@ -183,13 +208,13 @@ def _locating(grid: Grid, beyond: float) -> list[Step]:
     powers = reversed(range((max(choices.shape) - 2).bit_length()))
     return [
         *fill(band=0, strip=0),
-        *(step(_bisect, lats=lats, lons=lons, stride=2**power) for power in powers),
+        *(step(_bisect, window, lats=lats, lons=lons, stride=2**power) for power in powers),
         step(_locate_among, window, choices=choices, strips=lons.size, layouts=layouts),
     ]
 
 
 def interpolate(grid: Grid, lanes: Sequence[str], *, extend: bool = False) -> list[Step]:
-    """Steps that write each band's value at (lat, lon), in degrees or metres, to one of `lanes`.
+    """Steps that write each band's value at (lat, lon) to one of `lanes`, in degrees or metres.
 
     Outside the grid that is NaN, though `extend` continues the edge as far as points can move.
     """

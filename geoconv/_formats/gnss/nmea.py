@@ -50,7 +50,7 @@ _NUMBERS = {
 }
 _KIND, _STATED, _CLOCK = pl.col("kind"), pl.col("stated"), pl.col("clock")
 _IS_SHORT = pl.col("short")
-_IS_ALTERED = (_STATED != UNCHECKED) & (_STATED != pl.col("actual"))
+_IS_ALTERED = (_STATED != UNCHECKED) & (pl.col("actual") != _STATED)
 
 
 class NmeaReader(LineReader):
@@ -276,5 +276,7 @@ def _angle(name: str, letters: str) -> dict[str, pl.Expr]:
 def _degrees(packed: np.ndarray) -> np.ndarray:
     with np.errstate(all="ignore"):
         whole = np.trunc(packed / 100)
-        degrees: np.ndarray = whole + np.round(packed - 100 * whole, 11) / 60  # as they were written
+        degrees: np.ndarray = (
+            whole + np.round(packed - 100 * whole, 11) / 60
+        )  # as they were written
     return degrees

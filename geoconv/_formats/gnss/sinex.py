@@ -39,7 +39,9 @@ class SinexReader(LineReader):
             raise DataError("it is SINEX, but SOLUTION/ESTIMATE has no STAX, STAY and STAZ")
         velocities = [] if self._of("VEL").is_empty() else ["vx", "vy", "vz"]
         numbers = ["epoch", "x", "y", "z", "sigma_x", "sigma_y", "sigma_z", *velocities]
-        self.schema = dict.fromkeys([*_SITE, "time"], pl.String) | dict.fromkeys(numbers, pl.Float64)
+        self.schema = dict.fromkeys([*_SITE, "time"], pl.String) | dict.fromkeys(
+            numbers, pl.Float64
+        )
 
     def _blocks(self, *wanted: str) -> pl.DataFrame:
         """The data lines of these blocks. The matrices, which are most of a file, are not kept."""

@@ -176,7 +176,9 @@ def _vector(records: pl.DataFrame, names: tuple[str, ...], exponent: str) -> pl.
             whole=whole,
             timed=clock != "",
         )
-        sound = pl.col("whole") & (pl.col("clock").is_not_null() | ~pl.col("timed").fill_null(False))
+        sound = pl.col("whole") & (
+            pl.col("clock").is_not_null() | ~pl.col("timed").fill_null(False)
+        )
         sound &= pl.all_horizontal(pl.col(names).is_not_null())
         return found.select(pl.when(sound).then(pl.col(*names, "clock"))).collect()
 
