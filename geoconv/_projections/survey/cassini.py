@@ -143,17 +143,12 @@ def _newton(
     x_lam: float,
     y_lam: float,
 ) -> tuple[float, float, float]:
-    over = 1 / (x_lam * y_lat - x_lat * y_lam)
-    up, along = (
-        (x_lam * north - y_lam * (east - x)) * over,
-        (y_lat * (east - x) - x_lat * north) * over,
-    )
-    turn = select(abs(cs) > SLACK, along / (nu * cs), 0.0)
-    return (
-        lat + up * _DEGREES,
-        dlon + turn * _DEGREES,
-        unsettled(abs(up) + abs(along) + abs(turn) * 1e-3),
-    )
+    miss, over = east - x, 1 / (x_lam * y_lat - x_lat * y_lam)
+    up, along = (x_lam * north - y_lam * miss) * over, (y_lat * miss - x_lat * north) * over
+    turn = select(abs(cs) > ROUNDING, along / (nu * cs), 0.0)
+    # Near a pole a short step is a wide turn, and it leaves an error of their product.
+    moving = unsettled(abs(miss) + abs(north) + sqrt(abs(along * turn)))
+    return lat + up * _DEGREES, dlon + turn * _DEGREES, moving
 
 
 @stage("lat")

@@ -80,12 +80,10 @@ def _geodetic(psi: float, lam: float, *, reach: float) -> Complex:
     """The published series for the latitude, corrected so that it undoes the one for psi."""
     t = psi * polynomial(psi, _D)
     closer = t - (t * polynomial(t, _A) - psi) / polynomial(t, _A_SLOPE)
-    edge = SLACK * 2 * 180 / pi
-    dlat = select(abs(closer) <= (_REACH + edge) * _PER_DEGREE, closer, t) * (1 / _PER_DEGREE)
-    dlon = lam * (180 / pi)
-    return select(
-        (abs(dlat) <= reach + edge) & (abs(dlon) <= reach + edge), LAT_0 + dlat, NAN
-    ), dlon
+    near, edge = abs(psi) < 0.35, reach + 2 * SLACK * (180 / pi)  # psi is 0.31 at the reach
+    dlat, dlon = select(near, closer, t) * (1 / _PER_DEGREE), lam * (180 / pi)
+    inside = near & (abs(dlat) <= edge) & (abs(dlon) <= edge) | (reach == INF)
+    return select(inside, LAT_0 + dlat, NAN), dlon
 
 
 @stage("convergence", "k")

@@ -64,7 +64,7 @@ def _longitude(
     x: float, y: float, sn: float, cs: float, mu: float, *, e2: float, arc: float
 ) -> float:
     sn, m = _off_equator(sn), cs / sqrt(1 - e2 * sn * sn)
-    dlon = select(m < SLACK, 0.0, atan2_degrees(x * sn, m - (y - arc * mu) * sn) / sn)
+    dlon = atan2_degrees(x * sn, m - (y - arc * mu) * sn) / sn
     # The outline leans, so a millimetre across it is up to two along a parallel.
     return select((abs(dlon) - 180) * (pi / 180) * m <= 2 * SLACK, dlon, NAN)
 
