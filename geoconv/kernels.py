@@ -87,11 +87,12 @@ def ecef_to_geodetic(x: float, y: float, z: float, a: float, f: float) -> _Row:
     x, y, z = _doubles(x, y, z)
     a, e2, c, g, g2, _ = _shape(a, f)
     r, residual = auto.radius(x, y, z)
-    S, h, hard = auto.solve(z, r, residual, a=a, c=c, e2=e2, g2=g2)
+    s, v, m, r_low = auto.start(z, r, residual, c=c, e2=e2)
+    u, Y, Z, p = auto.roots(x, y, s, m, e2=e2, g2=g2)
+    S, h, hard = auto.solve(z, r, s, v, m, r_low, u, Y, Z, a=a)
     if hard or e2 > auto.LARGEST_E2:
         return _anywhere(x, y, z, a, c, g, g2)  # type: ignore[no-any-return]
-    p, lon = auto.longitude(x, y, h)
-    return auto.latitude(p, S), lon, h
+    return auto.latitude(p, S), auto.longitude(x, y, h), h
 
 
 @_kernel

@@ -14,8 +14,10 @@ from geoconv._engine.pointers import call, pointer, scratch
 from geoconv._engine.primitives import GROUP, exact
 from geoconv._engine.streams import fetch, find_streams
 
-TILE = 128
+TILE = 192
 """Rows in a tile: enough to amortise a call, few enough for every lane to stay in L1."""
+SHORT_TILE, FEW_STEPS = 128, 4
+"""A program of few steps waits on memory, and a shorter tile spreads its fetches more evenly."""
 PITCH = TILE + 8
 """Distance between lanes. The gap keeps them off one another's cache sets."""
 
@@ -23,7 +25,7 @@ DTYPES = (np.dtype(np.float64), np.dtype(np.float32), np.dtype(np.int64))
 FLOAT64, FLOAT32, INT64 = 0, 1, 2
 _CONTIGUOUS, _WRITABLE, _FASTCALL = 0x08, 0x01, 0x80  # PyBUF_ND, PyBUF_WRITABLE, METH_FASTCALL
 _NAME = ctypes.create_string_buffer(b"drive_packed")
-HEAD = 6  # words in front of the outputs' offsets in Program.code
+HEAD = 7  # words in front of the outputs' offsets in Program.code
 SKIP, COUNT = 0, 1
 """Steps that the driver does itself, in the place of a stage's address. Each takes a lane and
 a word: how many words to skip if the lane is all zero, or which counter to add its rows to."""
@@ -152,14 +154,15 @@ def _drive(code: int, columns: int, start: int, stop: int, counts: int) -> None:
     lanes, inputs, outputs, end = head[1], head[2], head[3], head[4]
     tile = scratch(lanes * PITCH)
     streams = _words(scratch(2 * (inputs + outputs)), 0)
-    count = find_streams(columns, inputs + outputs, streams) if stop - start > TILE else 0
+    most = TILE if head[5] > FEW_STEPS else SHORT_TILE
+    count = find_streams(columns, inputs + outputs, streams) if stop - start > most else 0
     # A share before each part of the work: a longer burst would fill the queue and stall.
-    share = -(-TILE // (head[5] + 2))
-    for first in range(start, stop, TILE):
-        rows = min(TILE, stop - first)
-        ahead = fetch(streams, count, first + TILE, share)
+    share = -(-most // (head[5] + 2))
+    for first in range(start, stop, most):
+        rows = min(most, stop - first)
+        ahead = fetch(streams, count, first + most, share)
         _gather_tile(columns, inputs, first, tile, rows)
-        at = masked_until = HEAD + outputs
+        at = masked_until = HEAD + outputs + (head[6] if first > start else 0)
         while at < end:
             length, address = head[at], head[at + 1]
             if address == SKIP:

@@ -1,5 +1,6 @@
 """A program: steps, linked to the lanes of a tile by name."""
 
+import collections
 import dataclasses
 import typing
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -110,6 +111,19 @@ class _Linker:
             yield from (table.ctypes.data, to_bits(table.size - 1.0))
 
 
+def _hoist(calls: list[_Call]) -> tuple[list[_Call], list[_Call]]:
+    """The calls whose results are the same in every tile, such as fills, and then the others."""
+    writers = collections.Counter(value for call in calls for value in call.writes)
+    once: list[_Call] = []
+    others: list[_Call] = []
+    masked = 0  # words to the end of the outermost block
+    for call in calls:
+        constant = not masked and not call.reads and all(writers[v] == 1 for v in call.writes)
+        (once if constant else others).append(call)
+        masked = max(masked - len(call), call.words[0] if call.address == SKIP else 0)
+    return once, others
+
+
 def _assign_lanes(calls: list[_Call], inputs: int, results: list[int]) -> dict[int, int]:
     """A lane for each value. Once a value has been read for the last time, its lane is free."""
     last = {value: at for at, call in enumerate(calls) for value in (*call.reads, *call.writes)}
@@ -131,8 +145,9 @@ class Program:
     """Compiled steps that take the lanes `inputs` to the lanes `outputs`.
 
     `code` is what the driver reads: the driver's address; the counts of lanes, inputs, outputs,
-    words and unmasked steps; the offsets of the outputs; then for each step its length, its
-    stage's address and its operands. `keys` are those of its tallies, one for each counter.
+    words, unmasked steps and words that only the first tile runs; the offsets of the outputs;
+    then for each step its length, its stage's address and its operands. `keys` are those of its
+    tallies, one for each counter.
     """
 
     def __init__(self, steps: Iterable[Step], inputs: Sequence[str], outputs: Sequence[str]):
@@ -143,15 +158,17 @@ class Program:
         self.keys = tuple(linker.keys)
         self._tables = linker.tables  # the code holds only their addresses
         results = [names[name] for name in outputs]
-        lanes = _assign_lanes(linker.calls, len(inputs), results)
+        once, others = _hoist(linker.calls)
+        kept = [value for call in once for value in call.writes]
+        lanes = _assign_lanes(once + others, len(inputs), results + kept)
         body = [lanes[value] * PITCH for value in results]
-        for call in linker.calls:
+        for call in once + others:
             offsets = [lanes[value] * PITCH for value in (*call.reads, *call.writes)]
             body += [len(call), call.address, *offsets, *call.words]
         self.lanes = max(lanes.values(), default=0) + 1
-        unmasked = sum(each.stage is not None for each in steps)
+        unmasked = sum(each.stage is not None for each in steps) - len(once)
         head = [DRIVE.address, self.lanes, len(inputs), len(outputs), HEAD + len(body), unmasked]
-        self.code = np.array(head + body, dtype=np.int64)
+        self.code = np.array([*head, sum(map(len, once)), *body], dtype=np.int64)
         self.address = self.code.ctypes.data
 
     def run_packed(self, source: Any, target: Any) -> None:

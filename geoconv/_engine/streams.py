@@ -23,7 +23,7 @@ def find_streams(columns: int, count: int, streams: Any) -> int:
         address, stride, known = column[0], column[1], False
         for j in range(found):
             known |= (abs(address - streams[2 * j]) < stride) & (stride == streams[2 * j + 1])
-        if 0 < stride <= _LINE and not known:
+        if 0 < stride <= 2 * _LINE and not known:
             streams[2 * found], streams[2 * found + 1] = address, stride
             found += 1
     return found

@@ -6,12 +6,13 @@ ends it (Fukushima 1999, J. Geodesy 73:603, appendix B). As u is small, its root
 polynomials. The height is r - a plus small terms, so it suffers no cancellation.
 
 Roots and divisions are spread over the stages, so that the divider works beside the multipliers.
+The stages are short, so that four vectors of rows fit in the 16 registers of AVX2.
 """
 
 from geoconv._engine import Step, exact, inlined, stage, step, where
 from geoconv._geocentric import karney
 from geoconv._geocentric.shared import Shape
-from geoconv._vecmath import NAN, atan2_degrees, fma, polynomial, select, sqrt
+from geoconv._vecmath import atan2_degrees, fma, polynomial, select, sqrt
 
 # Within these limits every argument of `_inverse_root` is below 0.016.
 LARGEST_E2 = 0.007
@@ -41,29 +42,53 @@ def _radius(x: float, y: float, z: float) -> tuple[float, float]:
     return r, fma(z, z, less_y) + lost + fma(-r, r, r2)
 
 
-@stage("S", "h", "hard")
-def solve(
-    z: float, r: float, residual: float, *, a: float, c: float, e2: float, g2: float
-) -> tuple[float, float, float]:
-    """S = kappa*z, the height, and whether the point is beyond this formula. m is kappa - 1."""
+@stage("s", "v", "m", "r_low")
+def start(
+    z: float, r: float, residual: float, *, c: float, e2: float
+) -> tuple[float, float, float, float]:
+    """The series for m = kappa - 1, and what the rounding of r lost."""
     over_r = 1 / r
     s, v = (z * over_r) ** 2, c * over_r
     w, vt = e2 * s, v * (1 - s)
     m = v * (1 + w * (1 / 2 + 3 / 8 * w) + vt * (1 + 2 * w + v * (1 - 5 / 2 * s)))
+    return s, v, m, 0.5 * residual * over_r
+
+
+@stage("u", "Y", "Z", "p")
+def roots(
+    x: float, y: float, s: float, m: float, *, e2: float, g2: float
+) -> tuple[float, float, float, float]:
     U = s * m * (2 + m)
-    u = g2 * U - w
-    Y, Z = _inverse_root(u), _inverse_root(U)
-    slope = vt * (1 + Y) ** 3
+    u = g2 * U - e2 * s
+    return u, _inverse_root(u), _inverse_root(U), sqrt(fma(x, x, y * y))
+
+
+@stage("S", "h", "hard")
+def solve(
+    z: float,
+    r: float,
+    s: float,
+    v: float,
+    m: float,
+    r_low: float,
+    u: float,
+    Y: float,
+    Z: float,
+    *,
+    a: float,
+) -> tuple[float, float, float]:
+    """S = kappa*z, the height, and whether the point is beyond this formula."""
+    slope = v * (1 - s) * (1 + Y) ** 3
     correction = ((v - m) + v * (m + Y + m * Y)) * (1 + slope) * (1 + slope * slope)
     # h = (r*(1 + m*s) - a*sqrt(1 + u))/sqrt(1 + U), which the correction moves by under 1e-11 m.
-    small = 0.5 * residual * over_r + r * m * s - a * (u + Y + u * Y)
+    small = r_low + r * m * s - a * (u + Y + u * Y)
     hard = select((r < DEEPEST * a) | (r > FARTHEST), 1.0, 0.0)  # a NaN stays on the short path
     return z + (m + correction) * z, (r - a) + (small + Z * ((r - a) + small)), hard
 
 
-@stage("p", "lon")
-def longitude(x: float, y: float, h: float) -> tuple[float, float]:
-    return sqrt(fma(x, x, y * y)), select(h == h, atan2_degrees(y, x), NAN)
+@stage("lon")
+def longitude(x: float, y: float, h: float) -> float:
+    return atan2_degrees(y, x) - (h - h)  # NaN with the height, and -0 stays
 
 
 @stage("lat")
@@ -74,5 +99,5 @@ def latitude(p: float, S: float) -> float:
 def steps(shape: Shape, n: int = 0) -> list[Step]:
     if shape["e2"] > LARGEST_E2:
         return karney.steps(shape)
-    short = [step(formula, shape) for formula in (radius, solve, longitude, latitude)]
+    short = [step(formula, shape) for formula in (radius, start, roots, solve, longitude, latitude)]
     return short + where("hard", karney.steps(shape), into=["lat", "lon", "h"])

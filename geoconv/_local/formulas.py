@@ -30,12 +30,34 @@ def _whole(u: float, v: float, w: float) -> Row:
 
 
 @stage("east", "north", "up")
-def rotate(
+def turn_axes(
     x: float, y: float, z: float, sin_lat0: float, cos_lat0: float, sin_lon0: float, cos_lon0: float
 ) -> Row:
     outward, east = _turn(x, y, sin_lon0, cos_lon0)
     up, north = _turn(outward, z, sin_lat0, cos_lat0)
-    return _whole(east, north, up)
+    return east, north, up
+
+
+@stage("x", "y", "z")
+def turn_axes_back(
+    east: float,
+    north: float,
+    up: float,
+    sin_lat0: float,
+    cos_lat0: float,
+    sin_lon0: float,
+    cos_lon0: float,
+) -> Row:
+    outward, z = _turn(up, north, -sin_lat0, cos_lat0)
+    x, y = _turn(outward, east, -sin_lon0, cos_lon0)
+    return x, y, z
+
+
+@stage("east", "north", "up")
+def rotate(
+    x: float, y: float, z: float, sin_lat0: float, cos_lat0: float, sin_lon0: float, cos_lon0: float
+) -> Row:
+    return _whole(*turn_axes(x, y, z, sin_lat0, cos_lat0, sin_lon0, cos_lon0))
 
 
 @stage("x", "y", "z")
@@ -48,9 +70,7 @@ def rotate_back(
     sin_lon0: float,
     cos_lon0: float,
 ) -> Row:
-    outward, z = _turn(up, north, -sin_lat0, cos_lat0)
-    x, y = _turn(outward, east, -sin_lon0, cos_lon0)
-    return _whole(x, y, z)
+    return _whole(*turn_axes_back(east, north, up, sin_lat0, cos_lat0, sin_lon0, cos_lon0))
 
 
 @stage("x", "y", "z")

@@ -13,9 +13,9 @@ from geoconv._engine import Array, Program, angles_in, evaluate, stage, step
 from geoconv._engine.angle_units import RADIANS
 from geoconv._engine.arrays import allocate, as_real, broadcast_shape, split
 from geoconv._engine.call import PER_POINT, read_points
-from geoconv._local.formulas import rotate, rotate_back
+from geoconv._local.formulas import turn_axes, turn_axes_back
 from geoconv._local.operations import ENU
-from geoconv._local.origin import about, check_origin, is_one
+from geoconv._local.origin import Origin, about, check_origin, is_one
 from geoconv._vecmath import NAN, is_finite, select, sincos_degrees
 
 Nine = tuple[float, float, float, float, float, float, float, float, float]
@@ -42,22 +42,23 @@ def _finish(
     c33: float,
     symmetric: float,
 ) -> Nine:
-    """Undo the asymmetry of rounding. Each row is already whole or NaN."""
+    """Undo the asymmetry of rounding, and give nine numbers with no negative zero or nine NaN."""
+    whole = all_finite(c11, c12, c13) & all_finite(c21, c22, c23) & all_finite(c31, c32, c33)
     c21, c31, c32 = select(symmetric != 0, (c12, c13, c23), (c21, c31, c32))
-    cells = c11, c12, c13, c21, c22, c23, c31, c32, c33
-    return select(all_finite(c11, c22, c33), cells, _NO_MATRIX)
+    o = select(whole, 0.0, NAN)
+    return c11 + o, c12 + o, c13 + o, c21 + o, c22 + o, c23 + o, c31 + o, c32 + o, c33 + o
 
 
-@functools.cache
-def _rotation_program(to_enu: bool, degrees: bool) -> Program:
-    """R*C*R': rotate each column of C, and then each row."""
+@functools.lru_cache(maxsize=128)
+def _rotation_program(to_enu: bool, degrees: bool, origin: Origin | None) -> Program:
+    """R*C*R': rotate each column of C, and then each row. With no `origin`, each has its own."""
     turns = []
     for cells in [_CELLS[j::3] for j in range(3)] + [_CELLS[i : i + 3] for i in (0, 3, 6)]:
         lanes = dict(zip(ECEF.lanes + ENU.lanes, cells * 2, strict=True))
-        turns.append(step(rotate if to_enu else rotate_back).on(**lanes))
-    origin = PER_POINT["origin"]
-    steps = [step(_is_symmetric), *about(None, None, turns), step(_finish)]
-    return Program(angles_in(origin[:2], degrees) + steps, _CELLS + origin, _CELLS)
+        turns.append(step(turn_axes if to_enu else turn_axes_back).on(**lanes))
+    given = () if origin else PER_POINT["origin"]
+    steps = [step(_is_symmetric), *about(origin, None, turns), step(_finish)]
+    return Program(angles_in(given[:2], degrees) + steps, _CELLS + given, _CELLS)
 
 
 def _cells(matrices: NDArray[Any]) -> list[NDArray[Any]]:
@@ -75,10 +76,12 @@ def _rotate(
 ) -> Array:
     if (matrices := as_real(covariance)).shape[-2:] != (3, 3):
         raise ValueError(f"covariance must have shape (..., 3, 3), not {matrices.shape}")
-    program = _rotation_program(to_enu, flag("degrees", degrees))
+    degrees = flag("degrees", degrees)
     if is_one(origin):
-        check_origin(origin, degrees)
+        program = _rotation_program(to_enu, degrees, check_origin(origin, degrees))
+        return _to_matrices(program, _cells(matrices), threads)
     check_aligned(origin)
+    program = _rotation_program(to_enu, degrees, None)
     return _to_matrices(program, _cells(matrices) + split(origin, "origin"), threads)
 
 

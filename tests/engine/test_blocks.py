@@ -45,8 +45,12 @@ def random_steps(rng, depth):
     steps, plain = [], []
     for _ in range(rng.integers(1, 5)):
         p, q = (str(name) for name in rng.permutation(list("abcd"))[:2])
-        kind = rng.integers(6 if depth else 4)
-        if kind == 0:
+        kind = rng.integers(-1, 6 if depth else 4)
+        if kind == -1:
+            value = float(rng.integers(3))
+            steps += fill(**{p: value})
+            plain.append(lambda v, on, n, p=p, k=value: v.update({p: np.full_like(v[p], k)}))
+        elif kind == 0:
             steps.append(step(mix, k=1).on(a=p, b=q))
             plain.append(lambda v, on, n, p=p, q=q: v.update({p: v[p] - v[q] + 1}))
         elif kind == 1:

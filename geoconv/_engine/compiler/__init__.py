@@ -46,7 +46,7 @@ def lower(function: Callable[..., Any], signature: Any) -> str:
     """The IR of `function` as a C function."""
     with _unoptimised():
         # Callees inherit `_nrt`, so none is shared with a user's code, which Numba optimises.
-        compiled = cfunc(signature, error_model="numpy", _nrt=False)(function)
+        compiled = cfunc(signature, error_model="numpy", forceinline=True, _nrt=False)(function)
         module = binding.parse_assembly(compiled.inspect_llvm())
         module.get_function(compiled.native_name).name = _ENTRY
         return str(module)
@@ -59,10 +59,9 @@ def lower_words(function: Callable[..., Any]) -> str:
 
 def optimise(text: str, kind: Target, symbol: str = _ENTRY) -> Any:
     """A module with the one function `symbol`, optimised for `kind`."""
-    width = 8 if "+avx512f" in kind.features.split(",") else 4
-    # Several vectors at a time hide the latency of a long dependent formula.
-    for hint, value in {"vectorize.width": width, "interleave.count": GROUP // width}.items():
-        text = re.sub(rf'("llvm\.loop\.{hint}", i32) \d+', rf"\1 {value}", text)
+    if "+avx512f" in kind.features.split(","):
+        for hint, value in {"vectorize.width": 8, "interleave.count": GROUP // 8}.items():
+            text = re.sub(rf'("llvm\.loop\.{hint}", i32) \d+', rf"\1 {value}", text)
     module = binding.parse_assembly(text)
     module.name = "geoconv"
     for value in [*module.functions, *module.global_variables]:

@@ -34,7 +34,7 @@ class _Distinct(ir.MDValue):  # type: ignore[misc]
         super().descr(buffer)
 
 
-def _demand_vectors(module: Any, blocks: list[Any], latch: Any) -> None:
+def _demand_vectors(module: Any, blocks: list[Any], latch: Any, vectors: int) -> None:
     """Promise that rows are independent, even where a lane is both read and written."""
     accesses, loop = _Distinct(module), _Distinct(module)
     for block in blocks:
@@ -44,8 +44,8 @@ def _demand_vectors(module: Any, blocks: list[Any], latch: Any) -> None:
     hints = {
         "parallel_accesses": accesses,
         "vectorize.enable": ir.IntType(1)(1),
-        "vectorize.width": ir.IntType(32)(4),  # `compiler.optimise` sets these two for its target
-        "interleave.count": ir.IntType(32)(GROUP // 4),
+        "vectorize.width": ir.IntType(32)(4),  # `compiler.optimise` changes these two for AVX-512
+        "interleave.count": ir.IntType(32)(vectors),
     }
     loop.operands = (loop, *(module.add_metadata([f"llvm.loop.{k}", v]) for k, v in hints.items()))
     latch.set_metadata("llvm.loop", loop)
@@ -83,7 +83,9 @@ def emit_loop(
         for value, cell in zip(results, cells[reads:], strict=True):
             builder.store(value, cell)
         last = builder.block
-    _demand_vectors(builder.module, builder.function.blocks[first:], last.terminator)
+    # Several vectors at a time hide a long formula's latency, if their results fit in registers.
+    vectors = GROUP // 4 if writes <= 4 else 2 if writes <= 8 else 1
+    _demand_vectors(builder.module, builder.function.blocks[first:], last.terminator, vectors)
 
 
 def _numba_type(annotation: Any) -> Any:
