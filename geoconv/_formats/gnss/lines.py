@@ -22,7 +22,7 @@ class LineReader(Reader):
     """A subclass sets `schema` in `read_header`, and gives `parse`."""
 
     schema: Schema
-    record = "line"
+    record: pl.Expr | str = "line"
     """What a message calls the source of a row."""
 
     def __init__(self, text: Text, reading: Reading) -> None:
@@ -69,9 +69,9 @@ class LineReader(Reader):
         numbers, faults = rows["line"], {}
         failed = rows.select(pl.any_horizontal(c for c, _ in checks).fill_null(False)).to_series()
         if failed.any():
-            said = (pl.when(c).then(pl.lit(m) if isinstance(m, str) else m) for c, m in checks)
-            causes = rows.filter(failed).select(pl.coalesce(said)).to_series()
-            causes = f"cannot read the {self.record}: " + causes
+            cause = pl.coalesce(pl.when(check).then(_said(text)) for check, text in checks)
+            message = pl.format("cannot read the {}: {}", _said(self.record), cause)
+            causes = rows.filter(failed).select(message).to_series()
             faults = dict(zip(failed.arg_true(), causes, strict=True))
         if void is not None:
             position = pl.col(self.declared.columns or ())
@@ -80,6 +80,10 @@ class LineReader(Reader):
         if faults:
             frame = frame.select(pl.when(~failed).then(pl.all()).name.keep())
         return Batch(frame, lambda row: f"line {numbers[row]}", faults)
+
+
+def _said(text: pl.Expr | str) -> pl.Expr:
+    return pl.lit(text) if isinstance(text, str) else text
 
 
 def not_a(what: str) -> DataError:

@@ -11,14 +11,13 @@ from geoconv._common.messages import DataError
 from geoconv._formats.contract import Batch, Declared
 from geoconv._formats.gnss.clock import day_number
 from geoconv._formats.gnss.epochs import REACH, choose, date
-from geoconv._formats.gnss.lines import LineReader
+from geoconv._formats.gnss.lines import Check, LineReader
 from geoconv._formats.gnss.sentences import (
     DTM,
     GARBLED,
     GGA,
     GLL,
     GNS,
-    KINDS,
     RMC,
     UNCHECKED,
     ZDA,
@@ -60,7 +59,7 @@ class NmeaReader(LineReader):
         altitude="altitude_msl",
     )
     description = "NMEA 0183 sentences"
-    record = "sentence"
+    record = pl.format("{} sentence", pl.col("f0").str.slice(2))
 
     def read_header(self, lines: list[str]) -> None:
         self.schema = {
@@ -173,18 +172,21 @@ class NmeaReader(LineReader):
             h=np.round(rows["altitude_msl"].to_numpy() + rows["separation"].to_numpy(), 9),
         ).with_columns(pl.col("lat", "lon", "h").fill_nan(None))
 
-        name = _KIND.replace_strict(dict(enumerate(KINDS)), return_dtype=pl.String)
         in_metres = pl.all_horizontal(pl.col("f10", "f12").is_in(["M", "m"]).fill_null(True))
         angles = (pl.col("bad lat") | pl.col("bad lon")) & ~pl.col("void")
-        checks = [
-            (_IS_ALTERED, "the checksum of this {} does not fit its content"),
-            (_IS_SHORT, "this {} is cut short"),
-            (pl.col("unread"), "this {} has text where a number belongs"),
-            ((_KIND == GGA) & ~in_metres, "the heights of this {} are not in metres"),
-            (angles, "the position in this {} is not degrees and minutes with N or S, and E or W"),
+        given = pl.concat_str(
+            [_field(_PLACES[name], kinds).fill_null("") for name in ("lat", "NS", "lon", "EW")],
+            separator=",",
+        )
+        checks: list[Check] = [
+            (_IS_ALTERED, "its checksum does not fit its content"),
+            (_IS_SHORT, "it is cut short"),
+            (pl.col("unread"), "it has text where a number belongs"),
+            ((_KIND == GGA) & ~in_metres, "its heights are not in metres"),
+            (angles, pl.format("{} is not degrees and minutes with N or S, and E or W", given)),
         ]
         # With no fix, a receiver may repeat its last position.
-        batch = self.batch(rows, *((c, pl.format(m, name)) for c, m in checks), void=pl.col("void"))
+        batch = self.batch(rows, *checks, void=pl.col("void"))
         self._count(batch.frame)
         return batch
 

@@ -25,7 +25,7 @@ class SinexReader(LineReader):
     """The estimates are read on opening, since only they show whether there are velocities."""
 
     description = "SINEX station estimates"
-    record = "station"
+    record = pl.format("station {}", "station")
     times = ISO
 
     def read_header(self, lines: list[str]) -> None:
@@ -76,12 +76,7 @@ class SinexReader(LineReader):
         undated = pl.col("time").is_null() & (written != "00:000:00000")
         checks.append((undated, pl.format("'{}' is not an epoch", written)))
         rows = rows.with_columns(time=as_iso(pl.col("time")), epoch=decimal_year(pl.col("time")))
-        named = ((c, pl.format("{}: {}", "station", _said(m))) for c, m in checks)
-        yield self.batch(rows, *named)
-
-
-def _said(message: pl.Expr | str) -> pl.Expr:
-    return pl.lit(message) if isinstance(message, str) else message
+        yield self.batch(rows, *checks)
 
 
 def _frame(remarks: pl.Series) -> str | None:
