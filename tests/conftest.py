@@ -43,7 +43,8 @@ def geoconv():
 def small_batches(monkeypatch):
     """Makes a file of a few hundred rows stream in many pieces."""
     monkeypatch.setattr("geoconv._formats.text.decoding.CHUNK", 4096)
-    monkeypatch.setattr("geoconv._formats.gnss.lines._ROWS", 50, raising=False)
+    monkeypatch.setattr("geoconv._formats.gnss.sbet._RECORDS", 50)
+    monkeypatch.setattr("geoconv._formats.gnss.ubx._BLOCK", 4096)
     monkeypatch.setattr("geoconv._formats.las.reader._POINTS", 200)
     for module in ("arrow", "npy"):
         monkeypatch.setattr(f"geoconv._formats.{module}.BATCH_ROWS", 1000)

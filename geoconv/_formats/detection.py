@@ -77,6 +77,9 @@ def _binary_format(path: Path, suffix: str) -> Format | None:
         if not row.is_text and _holds(row, start, path):
             return row
     foreign.refuse_by_magic(start)
+    text = "\n".join(ascii_lines(start))
+    if any(row.is_text and _holds(row, start, path, text) for row in table.FORMATS):
+        return None  # as for NMEA among binary messages
     # The reader that its suffix names can best say what is wrong with it.
     named = table.format_of(suffix.removesuffix(".gz"))
     return None if not named or named.is_text or _ROWS_OF_TEXT.fullmatch(start) else named

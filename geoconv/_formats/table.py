@@ -81,7 +81,7 @@ _GNSS = (
     Format(
         *("sp3", "SP3 orbits", (".sp3",), "gnss.sp3.Sp3Reader"),
         is_text=True,
-        signature=r"\A\s*#[a-d][PV ]\d{4} ",
+        signature=r"\A\s*#[a-dA-D ][PV ]\d{4} +\d\d? +\d\d? +\d\d? +\d\d? +\d*\.\d",
     ),
     Format(
         *("sinex", "SINEX solutions", (".snx",), "gnss.sinex.SinexReader"),
@@ -89,16 +89,46 @@ _GNSS = (
         signature=r"\A\s*%=SNX",
     ),
     Format(
-        *("rtklib", "RTKLIB solutions", (".pos",), "gnss.rtklib.PosReader"),
+        *("rtklib", "RTKLIB solutions and Emlid logs", (".pos", ".llh", ".enu")),
+        "gnss.rtklib.PosReader",
         is_text=True,
-        signature=r"% +(GPST|UTC|JST)[\s,;]+\S+\((m|deg|d'\")\)",
+        signature=(
+            r"% +(GPST|UTC|JST)[\s,;]+\S+\((m|deg|d'\")\)"
+            r"|(?m:^ *%.{0,40}(x-ecef\(m\)|e-baseline\(m\)|latitude\((deg|d'\")\)[ \t,;]+longitude"
+            r"\S+[ \t,;]+height\(m\))[ \t,;])"
+            # With no header: a time, a position, Q, the count of satellites, and eight numbers.
+            r"|\A\s*(?:[-\d./: ]*\n)?(\d{4}/\d\d/\d\d \d\d:\d\d:| *\d{3,4}[ \t,;]+)[\d.]+"
+            r"([ \t,;]+-?[\d.]+){3,7}[ \t,;]+[0-7][ \t,;]+\d+([ \t,;]+-?\d+\.\d{4}){6}[ \t,;]"
+        ),
+    ),
+    Format(
+        *("gnsslogger", "Android GnssLogger", (), "gnss.android.GnssLoggerReader"),
+        is_text=True,
+        signature=r"(?ms)^# ?Fix,Provider,(?:(?=.*^Fix,)|(?!.*GGA,))",
     ),
     Format(
         *("nmea", "NMEA 0183", (".nmea",), "gnss.nmea.NmeaReader"),
         is_text=True,
-        signature=r"\$[A-Z]{2}(GGA|RMC|GSV|GSA|GLL),",
+        signature=r"\$[A-Z]{2}(GGA|GNS|RMC|GSV|GSA|GLL),",
         is_quoted=True,
     ),
+    Format(
+        *("mrk", "DJI photograph positions", (".mrk",), "gnss.mrk.MrkReader"),
+        is_text=True,
+        signature=r"\d\][\s,]+-?[\d.]+[\s,]+N[\s,]+-?[\d.]+[\s,]+E[\s,]+-?[\d.]+[\s,]+V\b",
+    ),
+    Format(
+        *("bernese", "Bernese coordinates", (".crd",), "gnss.bernese.CrdReader"),
+        is_text=True,
+        signature=r"(?m)^ ?LOCAL GEODETIC DATUM:",
+    ),
+    Format(
+        *("pride", "PRIDE PPP-AR kinematic positions", (), "gnss.pride.KinReader"),
+        is_text=True,
+        signature=r"END OF HEADER\s+\* *Mjd +Sod +X |\A\s*Kinematic Trajectory ",
+    ),
+    Format("ubx", "u-blox UBX", (".ubx",), "gnss.ubx.UbxReader", probe="gnss.ubx.probe"),
+    Format("sbet", "Applanix SBET", (".sbet",), "gnss.sbet.SbetReader", probe="gnss.sbet.probe"),
 )
 FORMATS = (DELIMITED, *_TABLES, *_GIS, *_GNSS)
 WRITABLE = [suffix for each in FORMATS if each.writer for suffix in each.suffixes]

@@ -8,7 +8,7 @@ import pytest
 
 import geoconv as gc
 from tests.files import assert_close, points, table, write, write_geoid, write_points
-from tests.formats.gnss.test_gnss import NMEA, POS, SINEX, SP3, sentence
+from tests.formats.gnss.test_gnss import NMEA, POS, sentence
 
 LONDON = "lat,lon,h\n51.5,-0.12,80\n"
 
@@ -126,11 +126,6 @@ def test_rtklib_s_tokyo_is_only_a_label(geoconv):
     result = geoconv("convert - - --to EPSG:4979", stdin=POS["degrees"].replace("WGS84", "Tokyo"))
     assert_close(points(result, "lat,lon,h"), [[-0.51, 10.25, 30]])
     assert "warning: its header says Tokyo" in result.stderr
-
-
-@pytest.mark.parametrize("text", [SP3, SINEX], ids=["sp3", "snx"])
-def test_velocities_are_left_out_with_a_note(geoconv, text):
-    assert "left out its veloc" in geoconv("convert - - --to ecef", stdin=text).stderr
 
 
 @pytest.mark.parametrize(

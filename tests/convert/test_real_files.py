@@ -18,7 +18,7 @@ NEEDS = {
 }
 ROWS = {
     **{"igs20P2131_wocov.snx": 549, "STR1AUSPOS.SNX": 15, "igs15904.sp3": 3072},
-    **{"bundg_zeus_9.log": 138, "hemi.log": 215, "saab-r4.log": 12, "garmin48.log": 7},
+    **{"bundg_zeus_9.log": 150, "hemi.log": 215, "saab-r4.log": 12, "garmin48.log": 14},
     **{"hab-gpspi.log": 3, "pixel6.nmea": 48, "example-d-2.sp3": 52, "no-points.las": 0},
 }
 MISSING = {"igr20354.sp3": 38, "example-d-2.sp3": 43, "saab-r4.log": 0}

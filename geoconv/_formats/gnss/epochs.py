@@ -31,12 +31,13 @@ def choose(found: pl.DataFrame) -> tuple[Mask, Mask]:
         found[name].to_numpy() for name in ("kind", "seconds", "step", "sound", "void")
     )
     talker = found["f0"].hash().to_numpy()
+    until = seconds + step  # since a time with fewer decimals was cut, not rounded
     unsure = ~sound | np.isnan(seconds)
     rank = np.where(kind > GLL, 99, kind + 4 * (unsure & (kind != GGA)))
     covered, unfixed = kind > GLL, void.copy()
     has_zda = (kind == ZDA).any()
     for own, other, earlier in _pairs(len(kind)) if (kind != GGA).any() else ():
-        together = np.abs(seconds[own] - seconds[other]) < np.maximum(step[own], step[other])
+        together = (seconds[own] < until[other]) & (seconds[other] < until[own])
         stands_in = together | (unsure[own] & (kind[own] != kind[other]))
         covered[own] |= stands_in & (rank[other] < rank[own])
         if earlier:  # as when each constellation has its own GNS

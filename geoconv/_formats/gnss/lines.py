@@ -62,7 +62,7 @@ class LineReader(Reader):
         yield from self.finish(numeric)
 
     def batch(self, rows: pl.DataFrame, *checks: Check, void: pl.Expr | None = None) -> Batch:
-        """`rows` has the columns of `schema`, and `line`. Those that are `void` lose their position.
+        """`rows` has the columns of `schema`, and `line`. A `void` one loses its position.
 
         A row that fails a check is emptied, and is described by the first that it fails.
         """

@@ -23,6 +23,7 @@ from geoconv._formats.gnss.sentences import (
     ZDA,
     sentences,
 )
+from geoconv._formats.gnss.ubx import has_positions
 from geoconv._plan.system import Heights, System
 
 # The number of the field that holds each value, by kind of sentence.
@@ -71,6 +72,8 @@ class NmeaReader(LineReader):
         if re.search(rb"\$[A-OQ-Z][A-Z](RMC,[\d.]+,A|ZDA,[\d.]+,\d)", self.text.head):
             written = pl.concat_str("date", "time", separator=" ")
             self.times = written.str.to_datetime("%F %T%.f", time_unit="us", strict=False)
+        if has_positions(self.text.head[: 1 << 16]):
+            self.note("read its NMEA; {format:ubx} reads its UBX positions, which are more precise")
         self._window = _surveyed(sentences(b"", 1))
         """The last sentences seen. Those from `_given` on wait for the rest of their epoch."""
         self._given = 0

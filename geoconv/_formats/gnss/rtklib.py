@@ -148,10 +148,9 @@ def _recognise(rows: list[list[str]]) -> tuple[str, list[str]]:
             found.append((_DMS, len(cells) - 9))
         elif re.fullmatch(r"(-?\d+\.\d{7,} ){2}-?\d+\.\d{1,5}", " ".join(cells[2:5])):
             found.append(("latitude(deg)", len(cells) - 5))
-        elif re.fullmatch(r"(-?\d+\.\d{3,4} ){3}", " ".join([*cells[2:5], ""])):
-            if cells[5:6] != ["0"]:
-                is_far = math.hypot(*map(float, cells[2:5])) > 6e6
-                found.append(("x-ecef(m)" if is_far else "e-baseline(m)", len(cells) - 5))
+        elif re.fullmatch(r"(-?\d+\.\d{3,4} ){3}[1-9]", " ".join(cells[2:6])):  # with a solution
+            is_far = math.hypot(*map(float, cells[2:5])) > 6e6
+            found.append(("x-ecef(m)" if is_far else "e-baseline(m)", len(cells) - 5))
     if not found:
         raise not_a("an RTKLIB solution in a known layout")
     if len({layout for layout, _ in found}) > 1:

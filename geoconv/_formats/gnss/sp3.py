@@ -1,5 +1,6 @@
 """SP3 orbits, versions a to d (Hilla, "The Extended Standard Product 3 Orbit Format")."""
 
+import itertools
 import re
 from collections.abc import Collection, Iterator
 
@@ -54,7 +55,7 @@ class Sp3Reader(LineReader):
         # Files are often joined, and each has its own header.
         starts = lines.with_row_index().filter(_KIND == "#").filter(TEXT.str.contains("^" + _FIRST))
         cuts = [0, *starts["index"], lines.height]
-        for index, (start, end) in enumerate(zip(cuts, cuts[1:], strict=False)):
+        for index, (start, end) in enumerate(itertools.pairwise(cuts)):
             if index:
                 self._begin(lines["line"][start], lines["text"][start])
             if end > start:

@@ -3,9 +3,13 @@
 import functools
 import gzip
 import operator
+from pathlib import Path
 
 import pytest
 
+import geoconv as gc
+from geoconv._formats.contract import Reading
+from geoconv._formats.table import open_reader
 from tests.files import assert_close, by_proj, points, table, write, write_geoid
 
 
@@ -155,9 +159,26 @@ def test_saved_in_other_ways(geoconv, text):
     ("text", "cause"),
     [
         (NMEA.replace("100.25", "100.26"), "line 2: cannot read the GGA sentence: its checksum"),
-        (NMEA[:-20], "line 5"),
-        (NMEA[: NMEA.index("-20.5") + 3], "line 2"),
-        (sentence("GPRMC,235959,A,4530.0,S,00015.0,W,0,0,311223,,"), "no GGA"),
+        (NMEA[:-20] + "\n" + NMEA, "line 5: cannot read the GGA sentence: it is cut short"),
+        (sentence("GPGGA,000000,47.4,N,8.5,E,1,5,1,7,M,1,M,,"), "47.4,N,8.5,E is not degrees"),
+        (sentence("GPGGA,000000,4724,N,0830,E,1,5,1,7,F,1,M,,"), "not in metres"),
+        (sentence("GPGGA,000000,4724,N,0830,E,1,5,1,7x,M,1,M,,"), "where a number belongs"),
+        (sentence("GPGSV,1,1,01,05,10,100,40"), "no GGA"),
+        (SP3.replace("20298.880364", "20298.88x364"), "line 9 is not its velocity"),
+        (SP3.replace("VG01", "VG02"), "line 9 is not its velocity"),
+        (SP3.replace("*  2020  1  2  0 60", "x  2020  1  2  0 60"), "line 11"),
+        (SP3.replace("2020  1  2  0 60", "2020 13  2  0 60"), "line 11: cannot read the epoch"),
+        (SP3.replace("     0.000000 999999.999999\nEOF", "12.3\nEOF"), "line 12"),
+        (SINEX.replace("m/y ", "mm/y"), "station AB09: the unit of its VELX is not m/y"),
+        (
+            SINEX.replace(
+                "VELX   AB09  A    1 20:184:00000 m/y", "STAX   AB09  A    1 20:184:00000 m  "
+            ),
+            "two STAX",
+        ),
+        (POS["dms"].replace(" 30 ", " 61 "), "not degrees, minutes and seconds"),
+        (POS["degrees"].replace("30.0", "3%.0"), "'3%.0' is not a number"),
+        (POS["degrees"].replace("30.0", "3 0.0"), "line 3"),
         (SP3[:-4], "truncated"),
         (SP3.replace("26000.000001", "26000.0000x1"), "line 12"),
         (SINEX[:-8], "truncated"),
@@ -167,8 +188,91 @@ def test_saved_in_other_ways(geoconv, text):
         (POS["degrees"] + POS["degrees"].replace("ellipsoidal", "geodetic"), "another layout"),
         (POS["enu"] + POS["enu"].replace("25.0", "26.0"), "another layout or frame"),
     ],
-    ids=range(12),
+    ids=lambda value: value if len(value) < 30 else "",
 )
 def test_damage(geoconv, text, cause):
     write("in.log", text)
     assert cause in geoconv("convert in.log out.csv --to geodetic", 1).stderr
+
+
+def frame_of(text):
+    write("in.txt", text)
+    with open_reader(Path("in.txt"), Reading()) as reader:
+        return reader.declared.frame
+
+
+def test_frames_are_declared_as_the_file_names_them():
+    def described(*lines):
+        block = "".join(f" {line}\n" for line in lines)
+        return SINEX.replace("+SOL", f"+FILE/REFERENCE\n{block}-FILE/REFERENCE\n+SOL", 1)
+
+    assert frame_of(SP3) == "IGS14"
+    assert frame_of(SINEX) is None
+    assert frame_of(described("OUTPUT             ITRF2020 positions")) == "ITRF2020"
+    assert frame_of(described("REFERENCE FRAME    IGb14", "INPUT    ITRF2008")) == "IGb14"
+    assert frame_of(described("OUTPUT             ETRF2000, from IGS14")) is None
+    assert frame_of(described("DESCRIPTION        with IGS14.atx")) is None
+
+
+def test_velocities(geoconv):
+    orbit = table(geoconv("convert - - --to ecef", stdin=SP3))
+    assert [orbit[name][0] for name in ("vx", "vy", "vz")] == [
+        *("2029.8880364", "-1846.2044804", "138.1387685")
+    ]
+    assert orbit["vx"][1:] == ["", ""]
+    row = " {:5} VEL{}   AB09  A    1 00:000:00000 m/y  2 {:21.14e} 1.00000e-04\n"
+    rows = "".join(row.format(5, *each) for each in zip("XYZ", [-0.01, 0.02, 0.003], strict=True))
+    still = "".join(line for line in SINEX.splitlines(True) if "VEL" not in line)
+    moving = still.replace("-SOLUTION/ESTIMATE", rows + "-SOLUTION/ESTIMATE")
+    result = geoconv("convert - - --to ecef", stdin=moving)
+    assert_close(points(result, "vx,vy,vz"), [[-0.01, 0.02, 0.003]], 0)
+    for text in (still, "".join(line for line in SP3.splitlines(True) if line[0] != "V")):
+        assert "vx" not in table(geoconv("convert - - --to ecef", stdin=text))
+
+
+def test_sp3_oddities(geoconv):
+    head = SP3[: SP3.index("*")]
+    body = """\
+*  2022  1  0 24  2 60.50000000
+PG01      0.00000       0.000000      0.000000      0.000000
+PG 2 -22399.401440 13799.162332 1599.367722 425.400822
+PG03 999999.999999 999999.999999 999999.999999 999999.999999
+PG04 -2399.4014401  3799.1623322  1599.3677223
+EOF
+Provided by a Person
+"""
+    columns = table(geoconv("convert - - --to ecef", stdin=head + body))
+    assert columns["time"] == ["2022-01-01T00:03:00.500000"] * 4
+    assert columns["satellite"] == ["G01", "G02", "G03", "G04"]
+    assert columns["z"] == ["", "1599367.722", "", "1599367.7223"]
+    assert columns["clock_us"] == ["0.0", "425.400822", "", ""]
+
+
+def test_joined_sp3_files_keep_their_own_headers(geoconv):
+    second = SP3.replace("GAL", "UTC").replace("  2  0 10", "  3  0 10")
+    result = geoconv("convert - - --to ecef -q", stdin=SP3 + second)
+    assert table(result)["time_system"] == ["GAL"] * 3 + ["UTC"] * 3
+    assert table(result)["accuracy"][::3] == ["0.004", "0.008"]
+    assert not result.stderr
+    other = SP3 + SP3.replace("IGS14", "IGS20")
+    assert "orbits in the frame IGS20" in geoconv("convert - - --to ecef -q", stdin=other).stderr
+
+
+def test_pos_with_no_solution(geoconv):
+    write("in.csv", POS["degrees"] + f"{NOON} 0.0 0.0 -6378137.0 0 0\n")
+    columns = table(geoconv("convert in.csv - --to geodetic"))
+    assert (columns["lat"], columns["Q"]) == (["-0.51", ""], ["1", "0"])
+
+
+@pytest.mark.parametrize("name", ["DateTime", "GPS time"])
+def test_pos_with_another_name_for_the_time(name):
+    write("in.pos", POS["degrees"].replace("GPST", name).replace("/01/", "-01-"))
+    row = gc.read_file("in.pos").row(0, named=True)
+    assert (str(row["time"]), row["time_system"], row["h"]) == ("2020-01-02 12:00:00", None, 30)
+
+
+@pytest.mark.parametrize("origin", ["-0.51-110.25 25.0", "-0 30 36.0-110 15 00.0 25.0"])
+def test_pos_whose_origin_runs_together(geoconv, origin):
+    text = POS["enu"].replace("-0.51 10.25 25.0", origin)
+    result = geoconv("convert - - --to geodetic", stdin=text)
+    assert_close(points(result, "lat,lon,h"), [[-0.51, -110.25, 30]])
