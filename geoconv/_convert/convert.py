@@ -112,7 +112,7 @@ def _attempt(
     for message in writer.notes:
         note(message)
     tally = stream.tally
-    return Report(tally.written, tally.missing, tally.failed, stream.plan.transformation, ())
+    return Report(tally.written, tally.missing, tally.failed, stream.transformation, ())
 
 
 def convert_file(

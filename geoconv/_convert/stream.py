@@ -15,7 +15,8 @@ from geoconv._convert.options import Options
 from geoconv._convert.positions import PositionReader, Positions
 from geoconv._convert.request import prepare
 from geoconv._convert.source import Source
-from geoconv._engine.tallies import tallying
+from geoconv._crs.outcomes import refuse_lacks, served_by
+from geoconv._engine.tallies import summarised, tallying
 from geoconv._formats.cells import Floats
 from geoconv._formats.contract import Batch, Layout, Mask, Reader, Writer, unique
 from geoconv._plan.planner import Plan
@@ -123,9 +124,14 @@ class Stream:
                 progress(self.tally.read, self.reader.progress())
         writer.finish()
 
+    @property
+    def transformation(self) -> str | None:
+        """Those that have served rows so far, or else the one that was planned."""
+        return served_by(self._counts) or self.plan.transformation
+
     def _remarks(self) -> Iterator[Message]:
         """What the rows themselves have shown."""
-        yield from filter(None, (key.message(rows) for key, rows in self._counts.items()))
+        yield from filter(None, (key.message(rows) for key, rows in summarised(self._counts)))
         if 2 * self._deep > self._sampled:
             yield warning(
                 "most of its points lie deep inside the Earth, if they are ECEF in metres; they "
@@ -151,6 +157,7 @@ class Stream:
         with tallying() as counts:
             columns: Any = operation(*positions.values, **{n: given[n] for n in operation._needs})
         self._counts.update(counts)
+        refuse_lacks(counts)  # a missing grid is no fault of a row, whatever --on-error says
         if operation._kinds()[1].zoned:
             return [*columns[0], np.where(columns[1] == 0, np.nan, columns[1])]
         return [*columns, given["zone"]] if self.plan.system.kind.zoned else [*columns]

@@ -22,6 +22,7 @@ _TO_GREENWICH = re.compile(
     r"(?:Inverse of )?Transformation from (.+?)( \(with Greenwich prime meridian\))? to "
     r"\1(?(2)| \(with Greenwich prime meridian\))"
 )
+_FILES = re.compile(r'\+(?:\w*grids|file|model)=(?:"([^"]*)"|(\S+))')
 _NO_SHIFT = re.compile("(Inverse of )?(Null geo|Conversion from|axis order change)")
 
 
@@ -63,7 +64,7 @@ def area_of_use(thing: Any) -> Area | None:
     return Area(*given.bounds) if given and given.south >= -90 else None
 
 
-def _rows(query: str, *values: str) -> list[Any]:
+def rows(query: str, *values: str) -> list[Any]:
     """What pyproj does not expose. Another layout of the database only costs these extras."""
     file = Path(pyproj().datadir.get_data_dir().split(os.pathsep)[0], "proj.db").absolute()
     try:
@@ -74,23 +75,42 @@ def _rows(query: str, *values: str) -> list[Any]:
 
 
 @functools.cache
+def _grids() -> dict[str, list[tuple[str, bool, list[str]]]]:
+    """By PROJ's name for a grid: its method, whether it is public, and its classic files."""
+    query = (
+        "SELECT proj_grid_name, proj_method, open_license, old_proj_grid_name, "
+        "CASE inverse_direction WHEN 0 THEN original_grid_name END FROM grid_alternatives "
+        "UNION ALL SELECT grid_name, '', 0, NULL, NULL FROM grid_transformation"
+    )
+    found: dict[str, list[tuple[str, bool, list[str]]]] = {}
+    for name, method, public, *others in rows(query):
+        found.setdefault(name, []).append((method, bool(public), [*filter(None, others)]))
+    return found
+
+
+@functools.cache
 def grid_names(name: str) -> list[Path]:
     """`name`, and the classic files that the database knows to hold the same grid."""
-    query = (
-        "SELECT old_proj_grid_name, CASE inverse_direction WHEN 0 THEN original_grid_name END "
-        "FROM grid_alternatives "
-        "WHERE proj_grid_name = ? AND proj_method IN ('hgridshift', 'geoid_like')"
-    )
-    others = [each for row in _rows(query, name) for each in row if each]
+    records = _grids().get(name, [])
+    others = [n for method, _, ns in records if method in ("hgridshift", "geoid_like") for n in ns]
     readable = [each for each in others if each.lower().endswith((".gsb", ".gtx", ".las"))]
     return [Path(each) for each in dict.fromkeys([name, *readable])]
+
+
+def is_public(grid: str) -> bool:
+    """Whether PROJ publishes it. One that the database does not know is the user's own."""
+    return grid not in _grids() or any(public for _, public, _ in _grids()[grid])
+
+
+def is_readable(grid: str) -> bool:
+    return not any(method in ("tinshift", "defmodel") for method, _, _ in _grids().get(grid, []))
 
 
 @functools.cache
 def _codes_by_name() -> dict[str, int]:
     tables = ("grid_transformation", "helmert_transformation_table", "other_transformation")
     query = "SELECT name, code FROM {} WHERE auth_name = 'EPSG' AND NOT deprecated"
-    return {name: int(code) for table in tables for name, code in _rows(query.format(table))}
+    return {name: int(code) for table in tables for name, code in rows(query.format(table))}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -101,17 +121,35 @@ class Candidate:
     codes: tuple[int, ...] = ()
     accuracy: float | None = None
     area: Area | None = None
-    pipeline: str | None = None
+    pipeline: str | None = dataclasses.field(default=None, repr=False)
+    place: str = ""
+    """Its area in words."""
+    missing: tuple[str, ...] = ()
+    """The grids that it needs, and that were not found."""
+
+    @functools.cached_property
+    def grids(self) -> tuple[str, ...]:
+        """The files that it cannot do without."""
+        lists = (quoted or bare for quoted, bare in _FILES.findall(self.pipeline or ""))
+        names = [each.split(",") for each in lists]
+        needed = ([n for n in each if not n.startswith("@")] or each[:1] for each in names)
+        return tuple(dict.fromkeys(n.removeprefix("@") for each in needed for n in each))
 
     @property
     def code(self) -> str | None:
         return "+".join(f"EPSG:{code}" for code in self.codes) or None
 
+    @property
+    def label(self) -> str:
+        return f"{self.name} [{self.code}]" if self.codes else self.name
+
+    @property
+    def in_metres(self) -> str:
+        return "unknown" if self.accuracy is None else f"{self.accuracy:g} m"
+
     def __str__(self) -> str:
-        code = f" [{self.code}]" if self.codes else ""
-        accuracy = "unknown" if self.accuracy is None else f"{self.accuracy:g} m"
         area = f", area {self.area}" if self.area else ""
-        return f"{self.name}{code}, accuracy {accuracy}{area}"
+        return f"{self.label}, accuracy {self.in_metres}{area}"
 
 
 NO_CHANGE = Candidate("no change of datum", accuracy=0.0, pipeline="+proj=noop")
@@ -153,6 +191,7 @@ def _candidate(operation: Any) -> Candidate:
         None if operation.accuracy < 0 else operation.accuracy,
         area_of_use(operation),
         pipeline,
+        operation.area_of_use.name if operation.area_of_use else "",
     )
 
 
@@ -193,4 +232,9 @@ def candidates(
         found = _operations(source, target, allow_ballpark=False, **options)
         if not found and any(crs.prime_meridian.longitude for crs in (source, target)):
             found = list(filter(_only_moves_meridian, _operations(source, target, **options)))
-        return [_candidate(each) for each in found]
+        return [_candidate(each) for each in found if not _is_motion(each)]
+
+
+def _is_motion(operation: Any) -> bool:
+    """A velocity grid is listed from a CRS to itself, and is for a change of epoch."""
+    return str(getattr(operation, "method_name", "")).startswith("Point motion")

@@ -87,7 +87,7 @@ class Crs:
     def _refuse(self, why: str) -> NoReturn:
         raise NotModelledError(f"cannot use {self.label}: {why}") from None
 
-    @property
+    @functools.cached_property
     def label(self) -> str:
         code = self.crs.to_json_dict().get("id")
         if code:
@@ -112,8 +112,13 @@ class Crs:
 
     @property
     def area(self) -> Area | None:
-        """Where it is used. WKT 1 leaves that out, so then it is that of the matching code."""
-        found = database.area_of_use(self.crs) or database.area_of_use(self._flat)
+        """Where it is used."""
+        return database.area_of_use(self.crs) or self.horizontal_area
+
+    @functools.cached_property
+    def horizontal_area(self) -> Area | None:
+        """WKT 1 leaves the area out, so then it is that of the matching code."""
+        found = database.area_of_use(self._flat)
         if found is None and (code := self._flat.to_authority()):
             return database.area_of_use(database.as_crs(code))
         return found

@@ -1,52 +1,70 @@
-"""Choosing one transformation between two systems."""
+"""The change of datum between two systems: one transformation, or a choice for each point."""
 
 import dataclasses
 import functools
-import re
-from collections.abc import Sequence
-from pathlib import Path
-from typing import Any, Literal
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoconv._common.messages import Message, Spelling, joined
+from geoconv._common.checks import positive
+from geoconv._common.coordinates import ECEF
+from geoconv._common.messages import Message, option
 from geoconv._crs import database
+from geoconv._crs.areas import GEODETIC, NEAR, WORLD, Limit, Lookout, WatchedRoute, overlap, size
+from geoconv._crs.choice import Choice
 from geoconv._crs.database import Candidate
-from geoconv._crs.moves import Meridian, Move, reverse
-from geoconv._crs.proj_pipeline import read_pipeline
-from geoconv._crs.proj_text import NotModelledError, split_steps
-from geoconv._crs.route import Route
+from geoconv._crs.moves import Meridian, Move, shorten, sparing_elevations
+from geoconv._crs.outcomes import Lack, Served, ask_for_grids
+from geoconv._crs.proj_text import NotModelledError
+from geoconv._crs.ranking import Ranking, Turns, metres, take_turns
+from geoconv._crs.route import kept_fields
+from geoconv._crs.search import Search
 from geoconv._crs.systems import Crs
 from geoconv._datums.arguments import Area, as_area
-from geoconv._datums.grids.files import Paths, as_paths, find_grid
+from geoconv._datums.grids.files import Paths, as_paths
 from geoconv._engine import Kind
+from geoconv._engine.epochs import decimal_years
 from geoconv._geocentric.operations import EcefToGeodetic, GeodeticToEcef
 
-_MOST_LISTED = 20
-_WORLD = Area(-180, -90, 180, 90)
 _NONE = Candidate("none, as asked")
+SAME_EPOCH = 0.002
+"""Years between epochs that count as one: under a day, in which no plate moves 0.3 mm."""
 
 
-class CrsTransformation(Route):
-    """What `from_crs` returns: an operation that says which datum transformation it uses.
+class CrsTransformation(WatchedRoute):
+    """What `from_crs` returns: an operation that says which datum transformations it uses.
+
+    Where each point has its own, `name`, `code`, `accuracy` and `area` are those of the one that
+    serves the largest region, and `candidates` has them all.
 
     Get one from `from_crs`. The constructor is internal, and may change in any release.
     """
 
     _chosen: Candidate
+    _candidates: tuple[Candidate, ...]
     _systems: tuple[tuple[str, str], ...]
     """The label and the WKT of each end."""
+    _epochs: tuple[float | None, float | None]
+    """The epoch that each end is known to have."""
 
     def __init__(
         self,
-        moves: Sequence[Move],
+        lookout: Lookout,
         ends: tuple[Kind, Kind],
         systems: tuple[tuple[str, str], ...],
-        chosen: Candidate,
+        shift: "Shift",
+        epochs: tuple[float | None, float | None],
     ) -> None:
-        super().__init__(moves, f"<{systems[0][0]} to {systems[1][0]}: {chosen}>", ends)
-        self._set(**self._parameters, _chosen=chosen, _systems=systems)
+        super().__init__(lookout, "", ends)
+        own = {"_chosen": shift.chosen, "_candidates": shift.candidates}
+        self._set(**self._parameters, **own, _systems=systems, _epochs=epochs)
+
+    def __repr__(self) -> str:
+        count = len(self._candidates)
+        among = f"a choice of {count} for each point, chiefly " * (count > 1)
+        return f"<{self._systems[0][0]} to {self._systems[1][0]}: {among}{self._chosen}>"
 
     @functools.cached_property
     def _crs_pair(self) -> tuple[Any, ...]:
@@ -59,7 +77,7 @@ class CrsTransformation(Route):
 
     @property
     def code(self) -> str | None:
-        """What `transformation=` takes to choose it again, if it has an EPSG code."""
+        """What `transformation=` takes to use it for all points, if it has an EPSG code."""
         return self._chosen.code
 
     @property
@@ -72,134 +90,31 @@ class CrsTransformation(Route):
         """Where it is valid: (west, south, east, north). Points outside are not refused."""
         return self._chosen.area
 
+    @property
+    def candidates(self) -> tuple[Candidate, ...]:
+        """The transformations that points choose among, the most accurate first.
+
+        Each has a `name`, `code`, `accuracy` and `area`, and the grids that are `missing` for it.
+
+        >>> [each.code for each in gc.from_crs(4149, 4258).candidates]
+        ['EPSG:1646']
+        """
+        return self._candidates
+
     @functools.cached_property
     def inverse(self) -> "CrsTransformation":
-        back = CrsTransformation(
-            reverse(self._moves), self._ends[::-1], self._systems[::-1], self._chosen
-        )
-        back._set(**{**back._parameters, "_keeps": self._keeps})
+        back = CrsTransformation.__new__(CrsTransformation)
+        turned = {"_systems": self._systems[::-1], "_epochs": self._epochs[::-1]}
+        back._set(**self._reversed() | turned)
         return back
 
-
-def _matching(transformation: object, found: list[Candidate]) -> list[Candidate]:
-    """Those with that name or just those codes, or else those that have the codes among others."""
-    text = str(transformation).upper().replace("EPSG:", "").replace(" ", "")
-    if not re.fullmatch(r"[0-9]+(\+[0-9]+)*", text):
-        return [each for each in found if _plain(each.name) == _plain(str(transformation))]
-    codes = {int(code) for code in text.split("+")}
-    exact = [each for each in found if codes == {*each.codes}]
-    return exact or [each for each in found if codes <= {*each.codes}]
-
-
-def _plain(name: str) -> set[str]:
-    """What a name says, whichever way the transformation runs."""
-    return set(name.strip().lower().replace("inverse of ", "").replace("'", "").split(" + "))
-
-
-@dataclasses.dataclass(frozen=True)
-class _Search:
-    source: Crs
-    target: Crs
-    folders: list[Path]
-
-    @property
-    def heights(self) -> list[Literal["h", "elevation"] | None]:
-        """A 2-D CRS has h, which need not be settled when the other is 2-D as well."""
-        pair = [self.source.height, self.target.height]
-        return [each or "h" for each in pair] if any(pair) else pair
-
-    @functools.cached_property
-    def looked_up(self) -> tuple[Crs, Crs]:
-        """Heights on one vertical datum need no transformation, and can keep PROJ from any."""
-        a, b = self.source, self.target
-        if a.vertical_datum is not None and a.vertical_datum == b.vertical_datum:
-            return Crs(a.horizontal), Crs(b.horizontal)
-        return a, b
-
-    def candidates(self, area: Area | None, superseded: bool = False) -> list[Candidate]:
-        solid = any(system.height for system in self.looked_up)
-        a, b = (system.datum_crs(with_height=solid) for system in self.looked_up)
-        return database.candidates(a, b, area, superseded=superseded)
-
-    def usual_area(self) -> Area | None:
-        """The smaller of the two areas of use, as in PROJ."""
-        areas = [area for system in (self.source, self.target) if (area := system.area)]
-        return min(areas, key=lambda a: a.width * (a.north - a.south), default=None)
-
-    def moves(self, candidate: Candidate) -> list[Move]:
-        if candidate.pipeline is None:
-            raise NotModelledError("its method is not modelled")
-        pipeline = read_pipeline(candidate.pipeline, self._find)
-        a, b = self.looked_up
-        return [*a.to_datum_crs, *pipeline.moves, *reverse(b.to_datum_crs)]
-
-    def _find(self, name: str) -> Path:
-        return find_grid(database.grid_names(name), self.folders)
-
-    def _obstacle(self, candidate: Candidate) -> str:
-        names = ",".join(step.get("grids") or "" for step in split_steps(candidate.pipeline or ""))
-        missing = []
-        for name in filter(None, names.split(",")):
-            try:
-                self._find(name)
-            except FileNotFoundError:
-                missing.append(name)
-        return f", lacks {' and '.join(missing)}" if missing else ""
-
-    def choices(self, found: list[Candidate]) -> Message:
-        """The end of an error message. Those that lack no grid come first."""
-        lines = sorted(((self._obstacle(each), each) for each in found), key=lambda x: bool(x[0]))
-        shown = [f"{each}{obstacle}" for obstacle, each in lines[:_MOST_LISTED]]
-        if len(lines) > _MOST_LISTED:
-            shown.append(f"and {len(lines) - _MOST_LISTED} more, which an area would narrow down")
-        if self.heights[0] == self.heights[1]:
-            shown.append("'none', for no datum shift at all")
-        lead = Message("\nThe choices of {} are:", Spelling("transformation", "--transformation"))
-        advice: list[str] = [joined([lead, *shown], "\n  ")] if shown else []
-        if self.heights[0] != self.heights[1]:
-            advice.append(
-                "\nOne system has h and the other elevation. To carry heights along unchanged, "
-                "give both the same vertical CRS, or neither."
+    def _check_epoch(self, epoch: Any) -> None:
+        own = self._epochs[0]
+        if own is not None and (abs(decimal_years(epoch) - own) > SAME_EPOCH).any():
+            raise ValueError(
+                f"{self!r} is for points at the epoch {own:g}, which a CRS carries, and epoch= "
+                "gives another. Leave one out, or move the points with PlateMotion or Deformation"
             )
-        return joined(advice, "")
-
-    def _no_shift(self) -> list[Move]:
-        """(lat, lon, h) stay as they are or, between geocentric systems, (x, y, z)."""
-        a, b = self.source, self.target
-        if a.crs.is_geocentric and b.crs.is_geocentric:
-            return [GeodeticToEcef(a.ellipsoid), EcefToGeodetic(b.ellipsoid)]
-        return [Meridian(0)]
-
-    def choose(self, transformation: object, area: Area | None) -> tuple[Candidate, list[Move]]:
-        between = f"from {self.source.label} to {self.target.label}"
-        if isinstance(transformation, str) and transformation.lower() == "none":
-            if self.heights[0] != self.heights[1]:
-                raise ValueError(
-                    Message("the heights {} need a geoid.{}", between, self.choices([]))
-                )
-            return _NONE, self._no_shift()
-        area = area or self.usual_area()
-        fitting = found = self.candidates(area, superseded=transformation is not None)
-        if not found:  # one datum needs no transformation, wherever its systems are used
-            found = self.candidates(_WORLD)
-            fitting = [each for each in found if each.name == database.NO_CHANGE.name]
-        if transformation is None:
-            problem = f"no transformation {between} is known{f' in {area}' if area else ''}"
-        else:
-            fitting = _matching(transformation, found) or _matching(
-                transformation, self.candidates(_WORLD, superseded=True)
-            )
-            problem = f"the transformation {transformation!r} does not lead {between}"
-        if not fitting:
-            raise ValueError(Message("{}.{}", problem, self.choices(found)))
-        try:
-            return fitting[0], self.moves(fitting[0])
-        except (FileNotFoundError, NotModelledError) as error:
-            which = "best" if transformation is None else "chosen"
-            facts = which, between, fitting[0].name, error, self.choices(found)
-            raise type(error)(
-                Message("the {} transformation {} is {}, but {}.{}", *facts)
-            ) from None
 
 
 @dataclasses.dataclass(frozen=True)
@@ -209,6 +124,7 @@ class Preferences:
     transformation: int | str | None = None
     area: ArrayLike | None = None
     grid_dirs: Paths = ()
+    accuracy: float | None = None
 
 
 @dataclasses.dataclass(frozen=True)
@@ -218,32 +134,173 @@ class Shift:
     The height is an elevation for a compound CRS, and otherwise h.
     """
 
-    moves: list[Move]
     chosen: Candidate
+    """The only one, or the one that serves the largest region."""
+    ways: dict[Candidate, list[Move]]
+    accuracy: float | None = None
+    ranking: Ranking | None = None
+    """How each point chooses, unless there is one way for all."""
+    between: str = ""
+
+    @property
+    def candidates(self) -> tuple[Candidate, ...]:
+        return tuple(sorted(self.ranking.found, key=metres)) if self.ranking else (self.chosen,)
 
     @property
     def name(self) -> str | None:
         """That of its transformation, or None if the datum stays."""
-        if self.chosen.name in (_NONE.name, database.NO_CHANGE.name):
-            return None
-        return self.chosen.name + f" [{self.chosen.code}]" * bool(self.chosen.code)
+        stays = self.chosen.name in (_NONE.name, database.NO_CHANGE.name)
+        return None if stays else self.chosen.label
 
     @property
     def notes(self) -> list[Message]:
-        accuracy = "unknown" if self.chosen.accuracy is None else f"{self.chosen.accuracy:g} m"
-        used = Message("used the transformation {}, accuracy {}", self.name, accuracy)
-        return [used] if self.name else []
+        """Where each point chooses, the tallies say what was used."""
+        told = self.name and not self.ranking
+        return [Served(self.chosen, self.accuracy).message()] if told else []
+
+    @property
+    def limits(self) -> list[Limit]:
+        if self.ranking:
+            return [Limit(self.ranking.interest or WORLD, NEAR)]
+        area = self.chosen.area
+        return [Limit.of_transformation(self.chosen.name, area)] if area else []
+
+    @property
+    def keeps_height(self) -> bool:
+        return "height" in kept_fields(self.ways[self.chosen])
+
+    def moves(
+        self, height: str | None = None, before: Sequence[Move] = (), after: Sequence[Move] = ()
+    ) -> list[Move]:
+        """`height` is the sort that goes in, if known. `before` may lead from ECEF and `after` to
+        it: inside each branch, they can cancel."""
+        if not height and self.keeps_height:  # then all the others must carry it too
+            height = "elevation" if self.ranking else None
+        ways = {
+            key: [*before, *(sparing_elevations(moves, height) if height else moves), *after]
+            for key, moves in self.ways.items()
+        }
+        if not (ranking := self.ranking):
+            return ways[self.chosen]
+        branches = tuple((i, tuple(shorten(ways[ranking.found[i]]))) for i in ranking.tried)
+        ends = ECEF if before else GEODETIC, ECEF if after else GEODETIC
+        return [Choice(ranking, branches, ends, self.between)]
+
+
+def _no_shift(search: Search) -> Shift:
+    """(lat, lon, h) stay as they are or, between geocentric systems, (x, y, z)."""
+    a, b = search.source, search.target
+    if search.heights[0] != search.heights[1]:
+        text = "the heights {} need a geoid.{}"
+        raise ValueError(Message(text, search.between, search.choices([])))
+    if a.crs.is_geocentric and b.crs.is_geocentric:
+        return Shift(_NONE, {_NONE: [GeodeticToEcef(a.ellipsoid), EcefToGeodetic(b.ellipsoid)]})
+    return Shift(_NONE, {_NONE: [Meridian(0)]})
+
+
+def _as_named(search: Search, name: object, area: Area | None, accuracy: float | None) -> Shift:
+    chosen = search.named(name, area)
+    try:
+        return Shift(chosen, {chosen: search.moves(chosen)}, accuracy)
+    except (FileNotFoundError, NotModelledError) as error:
+        facts = search.between, chosen.name, error, search.choices(search.ways(area))
+        raise type(error)(
+            Message("the chosen transformation {} is {}, but {}.{}", *facts)
+        ) from None
+
+
+@dataclasses.dataclass(frozen=True)
+class _ForAll(Ranking):
+    """One transformation for all points: the first in PROJ's order, or one that can stand in."""
+
+    @functools.cached_property
+    def turns(self) -> list[Turns]:
+        def cover(index: int) -> float:
+            return size(overlap(self.found[index].area, self.interest))
+
+        order = (i for i in range(len(self.found)) if cover(i) >= cover(0) / 2)
+        turns = take_turns(self.found, order, self.accuracy)
+        return [Turns(turns.tries[:1]) if turns.tries else turns]
+
+    @functools.cached_property
+    def usual(self) -> list[Turns]:
+        return self.turns
+
+
+def _ranked(
+    search: Search, area: Area | None, accuracy: float | None, kind: type[Ranking]
+) -> Shift:
+    def rank(found: Sequence[Candidate]) -> Ranking:
+        return (_ForAll if len(found) == 1 else kind)(tuple(found), area, accuracy)
+
+    found = search.ways(area)
+    if not found and accuracy is not None:
+        rough = search.usable(search.detours(area, through_wgs84=True))
+        found = [each for each in rough if metres(each) <= accuracy]
+    if accuracy is not None:
+        found = _with_stand_ins(search, found, area, rank)
+    while found:
+        ranking, ways = rank(found), {}
+        for each in (found[index] for index in ranking.tried):
+            try:
+                ways[each] = search.moves(each)
+            except NotModelledError as error:
+                search.obstacles[each.name] = error
+        if len(ways) < len(ranking.tried):
+            found = search.usable(found)
+        elif ranking.main is None:
+            found = found if accuracy else _with_stand_ins(search, found, area, rank)
+            raise _needs_grids(search, rank(found))
+        elif len(ways) == 1 and all(each.wanted is None for each in ranking.turns):
+            return Shift(found[ranking.main], ways, accuracy)
+        else:
+            return Shift(found[ranking.main], ways, accuracy, ranking, search.between)
+    raise search.nothing(area)
+
+
+def _with_stand_ins(
+    search: Search,
+    found: list[Candidate],
+    area: Area | None,
+    rank: Callable[[Sequence[Candidate]], Ranking],
+) -> list[Candidate]:
+    """Where a grid is missing and nothing could stand in, add the ways through a third datum."""
+    if not found or all(t.wanted is None or t.stand_in is not None for t in rank(found).usual):
+        return found
+    best = min(metres(each) for each in found if each.missing)
+    rough = search.usable(search.detours(area, through_wgs84=True))
+    return found + [each for each in rough if not each.missing and metres(each) > best]
+
+
+def _needs_grids(search: Search, ranking: Ranking) -> FileNotFoundError:
+    found = ranking.found
+    lacks = [
+        Lack(search.between, found[t.wanted], None if t.stand_in is None else found[t.stand_in])
+        for t in ranking.usual or ranking.turns
+        if t.wanted is not None
+    ]
+    try:
+        search.find(lacks[0].wanted.missing[0])
+    except FileNotFoundError as error:
+        asked = ask_for_grids(lacks, "")
+        return FileNotFoundError(Message("{}\nHere {}.{}", asked, error, search.choices(found)))
+    return FileNotFoundError(ask_for_grids(lacks, ""))
 
 
 def find_shift(source: Crs, target: Crs, preferences: Preferences) -> Shift:
-    """A bad request raises `ValueError`, and a missing grid `FileNotFoundError`."""
-    transformation, area = preferences.transformation, preferences.area
+    """A bad request raises `ValueError`, and a grid that every point needs `FileNotFoundError`."""
+    transformation, accuracy = preferences.transformation, preferences.accuracy
     if isinstance(transformation, bool) or not isinstance(
         transformation, int | np.integer | str | None
     ):
         raise TypeError(
             f"transformation must be an EPSG code, a name or 'none', not {transformation!r}"
         )
-    search = _Search(source, target, as_paths("grid_dirs", preferences.grid_dirs))
-    chosen, moves = search.choose(transformation, None if area is None else as_area(area))
-    return Shift(moves, chosen)
+    accuracy = None if accuracy is None else positive(option("accuracy"), accuracy)
+    search = Search(source, target, as_paths("grid_dirs", preferences.grid_dirs))
+    area = search.usual_area if preferences.area is None else as_area(preferences.area)
+    if isinstance(transformation, str) and transformation.lower() == "none":
+        return _no_shift(search)
+    if transformation is not None:
+        return _as_named(search, transformation, area, accuracy)
+    return _ranked(search, area, accuracy, Ranking if preferences.area is None else _ForAll)

@@ -148,6 +148,8 @@ class Operation:
     ) -> Any:
         if threads is not None:
             check_threads(threads)
+        if epoch is not None:
+            self._check_epoch(epoch)
         plain = out is None and origin is None and zone is None
         if plain and self._is_simple and (result := self._shortcut(x, y, z, degrees)) is not None:
             return result
@@ -160,6 +162,9 @@ class Operation:
             if (result := adapter(self, call)) is not NotImplemented:
                 return result
         return self._run(call)
+
+    def _check_epoch(self, epoch: Any) -> None:
+        """Refuse an epoch that contradicts what the operation knows of its points."""
 
     def _run(self, call: Call) -> Any:
         """Answer a call whose arguments NumPy can take as they are."""

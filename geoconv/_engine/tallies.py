@@ -2,7 +2,7 @@
 
 import contextlib
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from typing import Any, Protocol
 
@@ -31,9 +31,21 @@ def tallying() -> Iterator[Counter[Any]]:
 
 
 def report(keys: Iterable[Announcer], counts: Iterable[int]) -> None:
-    collected = _COLLECTED.get()
-    for key, rows in zip(keys, counts, strict=True):
-        if rows and collected is None:
+    found = {key: rows for key, rows in zip(keys, counts, strict=True) if rows}
+    if (collected := _COLLECTED.get()) is not None:
+        collected.update(found)
+    elif found:
+        for key, rows in summarised(found):
             key.announce(rows)
-        elif rows and collected is not None:
-            collected[key] += rows
+
+
+def summarised(counts: Mapping[Any, int]) -> Iterator[tuple[Any, int]]:
+    """Keys that share a function `summary` give way to the key that it makes of their counts."""
+    groups: dict[Any, dict[Any, int]] = {}
+    for key, rows in counts.items():
+        if summary := getattr(key, "summary", None):
+            groups.setdefault(summary, {})[key] = rows
+        else:
+            yield key, rows
+    for summary, group in groups.items():
+        yield summary(group), sum(group.values())

@@ -6,6 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from geoconv._common.checks import flag
+from geoconv._common.messages import warn
 from geoconv._crs import CrsTransformation, Preferences
 from geoconv._datums.grids.files import Paths
 from geoconv._plan.planner import Choices, plan
@@ -20,6 +21,7 @@ def from_crs(
     area: ArrayLike | None = None,
     grid_dirs: Paths = (),
     always_xy: bool = False,
+    accuracy: float | None = None,
 ) -> CrsTransformation:
     """The operation between two systems, each given as anything that `pyproj.CRS` takes.
 
@@ -28,15 +30,22 @@ def from_crs(
     The third column is an elevation for a compound CRS, and h in metres for a 2-D one.
     `always_xy` gives pyproj's order of that name at both ends, with the longitude first.
 
-    It uses the one transformation that PROJ's database ranks first for `area`, which is
-    (west, south, east, north) and by default where the systems are used. `transformation` picks
-    another by its EPSG code or its name, or "none" for no datum shift. If there is only a
-    ballpark shift, or the best needs a missing grid or a method that is not modelled, it raises
-    and lists the choices. Grids are sought in `grid_dirs`, and then in PROJ's folders.
+    Each point takes the most accurate transformation whose area holds it, and never a ballpark
+    shift. If that one lacks its grid, `FileNotFoundError` names the file, unless another is good
+    to `accuracy` metres. Grids are sought in `grid_dirs`, and then in PROJ's folders. Points in no
+    transformation's area, or far from a projected CRS's, give one `AreaWarning` a call.
+
+    For one transformation for all points, give its EPSG code or name as `transformation`, "none"
+    for no datum shift, or an `area` (west, south, east, north) for PROJ's first there.
+
+    A CRS may carry the epoch of its coordinates, as in "EPSG:9989@2024.5".
     """
     a, b = (System.of_crs(each, x_first=flag("always_xy", always_xy)) for each in (source, target))
     if a.heights.kind and not b.heights.kind:  # a bare 2-D CRS has no other height than h
         b = dataclasses.replace(b, heights=Heights("h"))
-    operation = plan(a, b, Choices(Preferences(transformation, area, grid_dirs))).operation
-    assert isinstance(operation, CrsTransformation)
-    return operation
+    found = plan(a, b, Choices(Preferences(transformation, area, grid_dirs, accuracy)))
+    for message in found.messages:
+        if message.level == "warning":
+            warn(message)
+    assert isinstance(found.operation, CrsTransformation)
+    return found.operation

@@ -10,8 +10,8 @@ from typing import Any
 
 from geoconv._common.messages import Message, bad_request, option
 from geoconv._crs import Crs, CrsTransformation, Preferences, Shift, find_shift
-from geoconv._crs.moves import Axes, Meridian, Move, reverse, sparing_elevations
-from geoconv._crs.route import Route, kept_fields
+from geoconv._crs.areas import Limit, Lookout, WatchedRoute
+from geoconv._crs.moves import Axes, Meridian, Move, reverse
 from geoconv._datums import Geoid
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._ellipsoidal import EcefToEllipsoidal, GeodeticToEllipsoidal
@@ -26,6 +26,8 @@ _USES = {
     "method": "going from ecef or ellipsoidal to latitude and longitude",
     "iterations": "going from ecef to latitude and longitude",
     "transformation": "a CRS target; a named one keeps the source's datum",
+    "area": "a CRS target; a named one keeps the source's datum",
+    "accuracy": "a CRS target; a named one keeps the source's datum",
 }
 
 
@@ -57,7 +59,9 @@ def plan(source: System, target: System, choices: Choices) -> Plan:
         raise bad_request("{to_geoid} does not apply to {}, which has no such height", target)
     route = _Route(source, target, choices)
     route.leave_source()
+    route.mark()
     route.change_datum()
+    route.mark()
     route.reach_target()
     for name, use in _USES.items():
         if name not in route.used and (vars(choices) | vars(choices.shift))[name] is not None:
@@ -104,6 +108,25 @@ class _Route:
         self._shift: Shift | None = None
         self._in_ecef = False
         self._ellipsoid = source.ellipsoid
+        self._marks: list[tuple[int, bool]] = []
+
+    def mark(self) -> None:
+        """Note where a leg ends, and whether in ECEF. Areas are watched there."""
+        self._marks.append((len(self.moves), self._in_ecef))
+
+    def _lookout(self, moves: list[Move]) -> Lookout:
+        if not self._marks:
+            return Lookout((), (), tuple(moves), (), (False, False))
+        limits = [
+            Limit.of_projection(each.crs.label, area)
+            for each in (self.source, self.target)
+            if each.crs and each.is_projected and (area := each.crs.horizontal_area)
+        ]
+        limits += self._shift.limits if self._shift else []
+        limits = [each for each in dict.fromkeys(limits) if not each.is_everywhere]
+        (i, from_ecef), (j, to_ecef) = self._marks
+        legs = tuple(moves[:i]), tuple(moves[i:j]), tuple(moves[j:])
+        return Lookout(tuple(limits), *legs, (from_ecef, to_ecef))
 
     def finish(self) -> Plan:
         source, target, heights = self.source, self.target, self.heights
@@ -120,10 +143,13 @@ class _Route:
             _kind(source, source.heights.kind or (heights.kind and "h")),
             _kind(target, heights.kind),
         )
-        operation = Route(moves, f"<{source} to {target}>", ends)
+        lookout = self._lookout(moves)
         if self._shift and source.crs and target.crs:
             systems = tuple((crs.label, crs.crs.to_wkt()) for crs in (source.crs, target.crs))
-            operation = CrsTransformation(moves, ends, systems, self._shift.chosen)
+            epochs = None, None
+            operation: Operation = CrsTransformation(lookout, ends, systems, self._shift, epochs)
+        else:
+            operation = WatchedRoute(lookout, f"<{source} to {target}>", ends)
         name = self._shift.name if self._shift else None
         return Plan(
             operation, dataclasses.replace(target, heights=heights), (*self._messages,), name
@@ -290,22 +316,26 @@ class _Route:
         return _flat(source), _flat(target)
 
     def _cross(self, source: Crs, target: Crs) -> None:
-        self.used.add("transformation")
+        self.used.update(("transformation", "area", "accuracy"))
         self._shift = shift = find_shift(source, target, self.choices.shift)
         self._messages += shift.notes
         stays_ecef = self._in_ecef and self.target.name == "ecef"
         if stays_ecef and not shift.name and self._ellipsoid == target.ellipsoid:
             return
-        moves, solid = shift.moves, source.height or target.height
+        solid, sort = source.height or target.height, None
         if self.heights.kind:
-            moves = sparing_elevations(moves, source.height or ("h" if solid else "elevation"))
+            sort = source.height or ("h" if solid else "elevation")
             if shift.name and self.heights.kind == "h" and not solid:
                 carried = "carried the heights along, as both systems are 2-D; a 3-D one moves h"
                 self._messages.append(Message(carried))
-        elif "height" not in kept_fields(moves):  # PROJ takes some 2-D systems through 3-D
+        elif not shift.keeps_height:  # PROJ takes some 2-D systems through 3-D
             self.heights = Heights("h")
+        laid = len(self.moves)
         self._to_geodetic()
-        self.moves += moves
+        before, self.moves = self.moves[laid:], self.moves[:laid]
+        self._in_ecef = self.target.name == "ecef" and not self.choices.to_geoid
+        after = [GeodeticToEcef(target.ellipsoid)] * self._in_ecef
+        self.moves += shift.moves(sort, before, after)
         self._ellipsoid = target.ellipsoid
 
 

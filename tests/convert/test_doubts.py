@@ -51,8 +51,6 @@ def test_hemispheres_in_columns_of_their_own(geoconv, text, expected):
     ids=range(13),
 )
 def test_warnings(geoconv, text, flags, warning):
-    if "the area" in warning:
-        pytest.xfail("the areas are not tallied yet")
     flags += " --to geodetic" * ("--to" not in flags)
     assert warning in geoconv(f"convert - - -q {flags}", stdin=text).stderr
 

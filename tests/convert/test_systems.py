@@ -137,7 +137,6 @@ def test_a_transformation_is_named_and_moves_ellipsoidal_heights(geoconv):
     assert_close(points(none, "easting,northing,h"), by_proj(4277, 27700, LONDON), 1e-6)
 
 
-@pytest.mark.xfail(reason="the areas are not tallied yet")
 def test_points_outside_a_transformation_s_area_get_a_warning(geoconv):
     write_points("in.csv", "lat,lon,h", LLH[:1])
     result = geoconv("convert in.csv - --to EPSG:4277 --transformation 1314 -q")

@@ -9,7 +9,6 @@ from numpy.testing import assert_allclose
 
 import geoconv as gc
 from geoconv import _crs
-from geoconv._crs.moves import sparing_elevations
 from geoconv._crs.route import Route
 from geoconv._datums.grids import files
 from scripts.epsg_sweep import EPOCH, TOLERANCE, distance, points_in, through, transposing_error
@@ -73,7 +72,7 @@ def test_itrf2014_to_etrf2014():
         ("EPSG:28355+5711", "EPSG:7855+5711", -37, 145),
         (BOUND, 4326, 50, 9),
         (4326, BOUND + " +pm=paris", 50, 9),
-        (BOUND + " +pm=ferro +units=ft +axis=wsu", 32632, 50, -9),
+        (BOUND + " +pm=ferro +units=ft +axis=wsu", 32629, 50, -9),
         ("+proj=utm +zone=32 +datum=WGS84 +vunits=ft", 4979, 50, 9),
         ("+proj=geocent +datum=WGS84 +units=km", 4979, 50, 9),
         ("ESRI:102003", 4269, 40, -100),
@@ -104,9 +103,8 @@ def test_both_ways_as_pyproj(source, target, lat, lon):
 def test_columns_follow_our_order_and_the_systems_units():
     assert gc.from_crs("OGC:CRS84", 4326)([10, 20, 30]).tolist() == [10, 20, 30]
     assert_allclose(gc.from_crs(4275, 4807)([45, 2.33722917, 0]), [45, 0, 0], atol=1e-8)
-    assert_allclose(
-        gc.from_crs(4314, 31467)([0, 9, 5]), [3_500_000, 0, 5]
-    )  # EPSG has northing first
+    with pytest.warns(gc.AreaWarning):  # EPSG has northing first
+        assert_allclose(gc.from_crs(4314, 31467)([0, 9, 5]), [3_500_000, 0, 5])
     assert (gc.from_crs(4148, 2053)([-26, 28, 0])[:2] > 0).all()  # westing and southing
     feet = gc.from_crs("EPSG:4269+5703", "EPSG:2263+6360")([40 + 1 / 6, -74, 12])
     assert_allclose(feet, [984250, 0, 39.37], atol=1e-6)
@@ -155,7 +153,7 @@ def test_a_missing_grid_raises_and_lists_the_choices(tmp_path):
         (4277, 4326, {"transformation": "best"}, "'best' does not lead"),
         (4326, 27701, {}, "Azimuthal Equidistant"),
         (4120, 4121, {}, r"\+proj=geogoffset"),
-        (4913, 9014, {}, "Time-specific"),
+        (9010, 8929, {}, "Time-specific"),
         (5703, 4326, {}, "Vertical CRS"),
         (4326, "+proj=ob_tran +o_proj=longlat +o_lat_p=40 +datum=WGS84", {}, "not modelled"),
         (4326, "+proj=longlat +datum=WGS84 +lon_wrap=180", {}, "lon_wrap"),
@@ -224,7 +222,7 @@ def test_a_helmert_transformation_leaves_an_elevation_alone(a, b, vertical, poin
 def test_the_pieces_put_points_in_the_same_place(a, b):
     point = from_geodetic(a)([45, 2 if a == 27572 else -74, 100])
     shift = _crs.find_shift(_crs.Crs(a), _crs.Crs(b), _crs.Preferences())
-    middle = Route(sparing_elevations(shift.moves, "elevation"), "shift")
+    middle = Route(shift.moves("elevation"), "shift")
 
     def pieces(point, epoch):
         return from_geodetic(b)(middle(from_geodetic(a).inverse(point), epoch=epoch))

@@ -56,9 +56,13 @@ def _proj_folders() -> list[Path]:
     return [Path(os.path.expanduser(each)) for each in folders if each]  # noqa: PTH111  (never raises)
 
 
+def grid_folders(grid_dirs: Paths) -> list[Path]:
+    return list(dict.fromkeys([*as_paths("grid_dirs", grid_dirs), Path.cwd(), *_proj_folders()]))
+
+
 def find_grid(names: Sequence[Path], grid_dirs: Paths) -> Path:
     """The first file that has one of `names`: in `grid_dirs`, here, or in PROJ's folders."""
-    folders = list(dict.fromkeys([*as_paths("grid_dirs", grid_dirs), Path.cwd(), *_proj_folders()]))
+    folders = grid_folders(grid_dirs)
     for folder in folders:
         for name in names:
             if (folder / name).is_file():

@@ -1,0 +1,198 @@
+"""Finding the candidates between two systems, and which of them can run here."""
+
+import dataclasses
+import functools
+import os
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+from geoconv._common.messages import Message, Spelling, joined
+from geoconv._crs import database
+from geoconv._crs.areas import WORLD
+from geoconv._crs.database import Candidate
+from geoconv._crs.frames import Detour, as_itrf, is_global, passes_wgs84
+from geoconv._crs.moves import Move, reverse
+from geoconv._crs.outcomes import shortlist
+from geoconv._crs.proj_pipeline import read_pipeline
+from geoconv._crs.proj_text import NotModelledError
+from geoconv._crs.ranking import as_listed
+from geoconv._crs.systems import Crs
+from geoconv._datums.arguments import Area
+from geoconv._datums.grids.files import find_grid, grid_folders
+
+
+def _matching(transformation: object, found: list[Candidate]) -> list[Candidate]:
+    """Those with that name or just those codes, or else those that have the codes among others."""
+    text = str(transformation).upper().replace("EPSG:", "").replace(" ", "")
+    if not re.fullmatch(r"[0-9]+(\+[0-9]+)*", text):
+        return [each for each in found if _plain(each.name) == _plain(str(transformation))]
+    codes = {int(code) for code in text.split("+")}
+    exact = [each for each in found if codes == {*each.codes}]
+    return exact or [each for each in found if codes <= {*each.codes}]
+
+
+def _plain(name: str) -> set[str]:
+    """What a name says, whichever way the transformation runs."""
+    return set(name.strip().lower().replace("inverse of ", "").replace("'", "").split(" + "))
+
+
+class Search:
+    """The look-ups of one request. It remembers what it has read, and what it could not use."""
+
+    def __init__(self, source: Crs, target: Crs, folders: list[Path]) -> None:
+        self.source, self.target = source, target
+        self.obstacles: dict[str, Exception] = {}
+        """By name, why each candidate that was left out cannot run."""
+        self._folders = folders
+        self._moves: dict[str | None, list[Move]] = {}
+
+    @functools.cached_property
+    def between(self) -> str:
+        return f"from {self.source.label} to {self.target.label}"
+
+    @property
+    def heights(self) -> list[Literal["h", "elevation"] | None]:
+        """A 2-D CRS has h, which need not be settled when the other is 2-D as well."""
+        pair = [self.source.height, self.target.height]
+        return [each or "h" for each in pair] if any(pair) else pair
+
+    @functools.cached_property
+    def usual_area(self) -> Area | None:
+        """The smaller of the two areas of use, as in PROJ."""
+        areas = [area for system in (self.source, self.target) if (area := system.area)]
+        return min(areas, key=lambda a: a.width * (a.north - a.south), default=None)
+
+    @functools.cached_property
+    def _looked_up(self) -> tuple[Crs, Crs]:
+        """Heights on one vertical datum need no transformation, and can keep PROJ from any."""
+        a, b = self.source, self.target
+        if a.vertical_datum is not None and a.vertical_datum == b.vertical_datum:
+            return Crs(a.horizontal), Crs(b.horizontal)
+        return a, b
+
+    @functools.cached_property
+    def _pairs(self) -> list[tuple[Any, Any]]:
+        """The unprojected CRSs to ask about: an IGS frame as its ITRF, and then as itself."""
+        solid = any(system.height for system in self._looked_up)
+        a, b = (system.datum_crs(with_height=solid) for system in self._looked_up)
+        x, y = as_itrf(a), as_itrf(b)
+        if x is a and y is b:
+            return [(a, b)]
+        return [(x, y), (a, b)] if x is a or y is b else [(a, b), (x, y)]
+
+    def direct(self, area: Area | None, superseded: bool = False) -> Iterable[list[Candidate]]:
+        for a, b in self._pairs:
+            try:
+                yield as_listed(database.candidates(a, b, area, superseded=superseded), area)
+            except NotModelledError as error:
+                self.obstacles[""] = error
+
+    def detours(self, area: Area | None, through_wgs84: bool = False) -> list[Candidate]:
+        ends = map(as_itrf, self._pairs[0])
+        found = Detour(area, through_wgs84).between(*ends)
+        return as_listed(sorted(found, key=lambda each: each.accuracy is None), area)
+
+    def ways(self, area: Area | None) -> list[Candidate]:
+        """The candidates that can run or only lack a grid: the database's, or else detours."""
+        precise = any(is_global(c) and "ensemble" not in _datum_name(c) for c in self._pairs[0])
+        for found in self.direct(area):
+            # The ensemble would throw away the centimetres for which an ITRF is used.
+            if found := self.usable(c for c in found if not (precise and passes_wgs84(c))):
+                return found
+        # One datum needs no transformation, wherever its systems are used.
+        same = [c for each in self.direct(WORLD) for c in each if c.name == database.NO_CHANGE.name]
+        return same or self.usable(self.detours(area))
+
+    def named(self, transformation: object, area: Area | None) -> Candidate:
+        offered = [each for found in self.direct(area, superseded=True) for each in found]
+        wider = (
+            lambda: offered,
+            lambda: [each for found in self.direct(WORLD, superseded=True) for each in found],
+            lambda: self.detours(area),
+            lambda: self.detours(area, through_wgs84=True),
+        )
+        for look in wider:
+            if fitting := _matching(transformation, look()):
+                return self.checked(fitting[0])
+        problem = f"the transformation {transformation!r} does not lead {self.between}"
+        raise ValueError(Message("{}.{}", problem, self.choices(offered or self.detours(area))))
+
+    def find(self, name: str) -> Path:
+        return find_grid(database.grid_names(name), self._folders)
+
+    @functools.cached_property
+    def _places(self) -> list[str]:
+        return [str(each) for each in grid_folders(self._folders) if each.is_dir()]
+
+    def _is_missing(self, name: str) -> bool:
+        """Asked of dozens of grids, so with none of the cost of `find`."""
+        paths = (os.path.join(a, b) for a in self._places for b in database.grid_names(name))  # noqa: PTH118
+        return not any(map(os.path.isfile, paths))
+
+    def checked(self, candidate: Candidate) -> Candidate:
+        """`candidate`, with the grids that it lacks."""
+        missing = tuple(filter(self._is_missing, candidate.grids))
+        return dataclasses.replace(candidate, missing=missing) if missing else candidate
+
+    def usable(self, found: Iterable[Candidate]) -> list[Candidate]:
+        """Those that can run, as far as their grids tell, or could with a grid that is public."""
+        kept = []
+        for each in map(self.checked, found):
+            if each.pipeline is None or not all(map(database.is_readable, each.grids)):
+                self.obstacles[each.name] = NotModelledError("its method is not modelled")
+            elif not all(map(database.is_public, each.missing)):
+                self.obstacles[each.name] = FileNotFoundError("PROJ does not publish its grid")
+            elif each.name not in self.obstacles:
+                kept.append(each)
+        return kept
+
+    def moves(self, candidate: Candidate) -> list[Move]:
+        """From Greenwich (lat, lon, height) to the same. This reads its grids."""
+        if candidate.pipeline is None or not all(map(database.is_readable, candidate.grids)):
+            raise NotModelledError("its method is not modelled")
+        if candidate.pipeline not in self._moves:
+            before, after = self._ends
+            middle = read_pipeline(candidate.pipeline, self.find).moves
+            self._moves[candidate.pipeline] = [*before, *middle, *after]
+        return self._moves[candidate.pipeline]
+
+    @functools.cached_property
+    def _ends(self) -> tuple[list[Move], list[Move]]:
+        a, b = self._looked_up
+        return a.to_datum_crs, reverse(b.to_datum_crs)
+
+    def choices(self, found: Sequence[Candidate]) -> Message:
+        """The end of an error message. Those that lack no grid come first."""
+        ordered = sorted(self.usable(found), key=lambda each: bool(each.missing))
+        lines = [f"{c}, lacks {' and '.join(c.missing)}" if c.missing else str(c) for c in ordered]
+        lead = Message("\nThe choices of {} are:", Spelling("transformation", "--transformation"))
+        advice = [shortlist(lead, lines)] if lines or self.heights[0] == self.heights[1] else []
+        if self.heights[0] == self.heights[1]:
+            advice.append(Message("\n  'none', for no datum shift at all"))
+        else:
+            advice.append(
+                Message(
+                    "\nOne system has h and the other elevation. To carry heights along "
+                    "unchanged, give both the same vertical CRS, or neither."
+                )
+            )
+        return joined(advice, "")
+
+    def nothing(self, area: Area | None) -> Exception:
+        """The error for having no candidate."""
+        others = self.choices([each for found in self.direct(WORLD) for each in found])
+        if "" in self.obstacles:
+            return self.obstacles[""]
+        for name, error in self.obstacles.items():
+            text = "the best transformation {} is {}, but {}.{}"
+            return type(error)(Message(text, self.between, name, error, others))
+        problem = f"no transformation {self.between} is known{f' in {area}' if area else ''}"
+        if rough := self.usable(self.detours(area, through_wgs84=True)):
+            problem += ", except through WGS 84, which is good to metres and has to be chosen"
+        return ValueError(Message("{}.{}", problem, self.choices(rough) if rough else others))
+
+
+def _datum_name(crs: Any) -> str:
+    return str(crs.geodetic_crs.datum.name)
