@@ -4,34 +4,14 @@ The names in `__all__` here and in `geoconv.kernels` are the public interface. W
 with an underscore may change.
 """
 
+import importlib as _importlib
+import sys as _sys
+import types as _types
 import typing as _typing
 
-from geoconv import _datums, _interop, _projections
-from geoconv._angles import (
-    ddm_to_degrees,
-    degrees_to_ddm,
-    degrees_to_dms,
-    degrees_to_nmea,
-    degrees_to_packed,
-    dms_to_degrees,
-    format_angle,
-    nmea_to_degrees,
-    packed_to_degrees,
-    parse_angle,
-    parse_lat_lon,
-)
+from geoconv import _interop
 from geoconv._common.messages import AreaWarning, GeoconvWarning
-from geoconv._crs import CrsTransformation, from_proj
-from geoconv._datums import *  # noqa: F403
 from geoconv._ellipsoid import Ellipsoid
-from geoconv._ellipsoidal import (
-    EcefToEllipsoidal,
-    GeodeticToEllipsoidal,
-    ecef_to_ellipsoidal,
-    ellipsoidal_to_ecef,
-    ellipsoidal_to_geodetic,
-    geodetic_to_ellipsoidal,
-)
 from geoconv._engine import Operation
 from geoconv._geocentric.methods import METHODS
 from geoconv._geocentric.operations import (
@@ -41,34 +21,6 @@ from geoconv._geocentric.operations import (
     geodetic_to_ecef,
 )
 from geoconv._interop import *  # noqa: F403
-from geoconv._local import (
-    EcefToEnu,
-    EcefToEnuVelocity,
-    EnuToAer,
-    EnuToNed,
-    GeodeticToEnu,
-    aer_to_ecef,
-    aer_to_geodetic,
-    ecef_to_aer,
-    ecef_to_enu,
-    ecef_to_enu_covariance,
-    ecef_to_enu_velocity,
-    ecef_to_ned,
-    enu_to_ecef,
-    enu_to_ecef_covariance,
-    enu_to_ecef_velocity,
-    enu_to_geodetic,
-    geocentric_to_geodetic_latitude,
-    geodetic_to_aer,
-    geodetic_to_ecef_jacobian,
-    geodetic_to_enu,
-    geodetic_to_geocentric_latitude,
-    geodetic_to_ned,
-    ned_to_ecef,
-    ned_to_geodetic,
-)
-from geoconv._plan import from_crs
-from geoconv._projections import *  # noqa: F403
 from geoconv._version import __version__
 
 __all__ = [
@@ -131,24 +83,100 @@ __all__ = [
     "read_file",
     "scan_file",
 ]
-__all__ += _datums.__all__
 __all__ += _interop.__all__
-__all__ += _projections.__all__
 
 if _typing.TYPE_CHECKING:
+    from geoconv import _datums, _projections
+    from geoconv._angles import (
+        ddm_to_degrees,
+        degrees_to_ddm,
+        degrees_to_dms,
+        degrees_to_nmea,
+        degrees_to_packed,
+        dms_to_degrees,
+        format_angle,
+        nmea_to_degrees,
+        packed_to_degrees,
+        parse_angle,
+        parse_lat_lon,
+    )
     from geoconv._compare.table import compare
     from geoconv._convert import convert_file, read_file, scan_file
+    from geoconv._crs import CrsTransformation, from_proj
+    from geoconv._datums import *  # noqa: F403
+    from geoconv._ellipsoidal import (
+        EcefToEllipsoidal,
+        GeodeticToEllipsoidal,
+        ecef_to_ellipsoidal,
+        ellipsoidal_to_ecef,
+        ellipsoidal_to_geodetic,
+        geodetic_to_ellipsoidal,
+    )
+    from geoconv._local import (
+        EcefToEnu,
+        EcefToEnuVelocity,
+        EnuToAer,
+        EnuToNed,
+        GeodeticToEnu,
+        aer_to_ecef,
+        aer_to_geodetic,
+        ecef_to_aer,
+        ecef_to_enu,
+        ecef_to_enu_covariance,
+        ecef_to_enu_velocity,
+        ecef_to_ned,
+        enu_to_ecef,
+        enu_to_ecef_covariance,
+        enu_to_ecef_velocity,
+        enu_to_geodetic,
+        geocentric_to_geodetic_latitude,
+        geodetic_to_aer,
+        geodetic_to_ecef_jacobian,
+        geodetic_to_enu,
+        geodetic_to_geocentric_latitude,
+        geodetic_to_ned,
+        ned_to_ecef,
+        ned_to_geodetic,
+    )
+    from geoconv._plan import from_crs
+    from geoconv._projections import *  # noqa: F403
+
+    __all__ += _datums.__all__
+    __all__ += _projections.__all__
 else:
-    _ON_DEMAND = {"compare": "geoconv._compare.table"}
-    _ON_DEMAND |= dict.fromkeys(["convert_file", "read_file", "scan_file"], "geoconv._convert")
+    # A script starts sooner for each part that it does not load. They are tried in this order.
+    _PARTS = ("_projections", "_local", "_angles", "_ellipsoidal", "_datums", "_crs", "_plan")
+    _WHOLLY_PUBLIC = ("_projections", "_datums")
+    _NEEDS_POLARS = {"compare": "_compare.table"}
+    _NEEDS_POLARS |= dict.fromkeys(["convert_file", "read_file", "scan_file"], "_convert")
+    _LISTED = globals().pop("__all__")
+
+    def _load(part):
+        """Take in the public names of `part`, and give them."""
+        found = vars(_importlib.import_module(f"geoconv.{part}"))
+        names = found["__all__"] if part in _WHOLLY_PUBLIC else found.keys() & _LISTED
+        globals().update({name: found[name] for name in names})
+        return names
 
     def __getattr__(name):
-        """Load what needs Polars only when it is asked for."""
-        import importlib
-
-        if name not in _ON_DEMAND:
-            raise AttributeError(f"module 'geoconv' has no attribute {name!r}")
-        return getattr(importlib.import_module(_ON_DEMAND[name]), name)
+        if name == "__all__":
+            return [*_LISTED, *(each for part in _WHOLLY_PUBLIC for each in _load(part))]
+        if name in _NEEDS_POLARS:
+            return getattr(_importlib.import_module(f"geoconv.{_NEEDS_POLARS[name]}"), name)
+        # `from geoconv import kernels` asks here first, as does a search for a dunder.
+        if name != "kernels" and name[:1] != "_" and any(name in _load(part) for part in _PARTS):
+            return globals()[name]
+        raise AttributeError(f"module 'geoconv' has no attribute {name!r}")
 
     def __dir__():
-        return [*globals(), *_ON_DEMAND]
+        return [*vars(_sys.modules[__name__]), *_NEEDS_POLARS]
+
+    class _Package(_types.ModuleType):
+        @property
+        def __dict__(self):
+            """Every name, so that `eval(repr(operation), vars(geoconv))` finds those it needs."""
+            for part in _PARTS:
+                _load(part)
+            return globals()
+
+    _sys.modules[__name__].__class__ = _Package

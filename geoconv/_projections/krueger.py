@@ -11,12 +11,10 @@ from fractions import Fraction
 from math import log, pi
 from typing import Any
 
-import numpy as np
-
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._engine import inlined, stage
 from geoconv._projections.grid import SLACK
-from geoconv._projections.series import Six
+from geoconv._projections.series import Six, as_powers
 from geoconv._vecmath import (
     NAN,
     atan2,
@@ -54,8 +52,7 @@ _BETA = (
 
 def _powers(cosines: Sequence[float]) -> list[float]:
     """The sum of cosines[j - 1]*cos(j*t), as the seven factors of the powers of cos(t)."""
-    powers = np.polynomial.chebyshev.cheb2poly([0, *cosines]).tolist()
-    return [*powers, *[0.0] * (7 - len(powers))]
+    return list(map(float, as_powers([0, *cosines])))
 
 
 def _sine_powers(sines: Sequence[float]) -> list[float]:

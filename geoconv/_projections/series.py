@@ -4,7 +4,7 @@ The auxiliary latitudes differ from the geodetic one by such functions, so no ke
 Six terms serve the Earth. A flatter ellipsoid repeats a stage that adds six more.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -30,6 +30,15 @@ def _lower_terms(s: float, series: float, *, terms: Six) -> float:
     return polynomial(s - 0.5, (*terms, series))
 
 
+def as_powers(chebyshev: Sequence[float] | Array) -> Array:
+    """A Chebyshev series as a polynomial, by Clenshaw's rule. NumPy's is slow to import."""
+    one = np.eye(len(chebyshev))[0]
+    low, high = chebyshev[-2] * one, chebyshev[-1] * one
+    for term in chebyshev[-3::-1]:
+        low, high = term * one - high, low + 2 * np.r_[0, high[:-1]]
+    return np.asarray(low + np.r_[0, high[:-1]])
+
+
 def fit(function: Function) -> list[Step]:
     """Steps that set the lane "series" to `function` of the lane "s", which is in [0, 1]."""
     count = 2 * _MOST_TERMS
@@ -43,9 +52,7 @@ def fit(function: Function) -> list[Step]:
     length = next(
         n for n in range(6, _MOST_TERMS + 1, 6) if abs(chebyshev[n : n + 2]).max() < noise
     )
-    terms = np.zeros(length)
-    powers = np.polynomial.chebyshev.cheb2poly(chebyshev[:length])
-    terms[: len(powers)] = np.ldexp(powers, np.arange(len(powers)))
+    terms = np.ldexp(as_powers(chebyshev[:length]), np.arange(length))
     highest, *lower = terms.reshape(-1, 6)[::-1]
     return [step(_highest_terms, terms=highest), *(step(_lower_terms, terms=t) for t in lower)]
 
