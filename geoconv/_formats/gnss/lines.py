@@ -8,7 +8,7 @@ import polars as pl
 
 from geoconv._common.messages import DataError
 from geoconv._formats.contract import Batch, Reader, Reading
-from geoconv._formats.text.decoding import LF, Text, ascii_lines
+from geoconv._formats.text.decoding import CR, LF, Text, ascii_lines
 
 Schema = Mapping[str, Any]
 Check = tuple[pl.Expr, pl.Expr | str]
@@ -91,13 +91,15 @@ def not_a(what: str) -> DataError:
 
 
 def plain(chunk: bytes) -> bytes:
-    """ASCII with LF. Other bytes become DEL one for one, so that no column shifts."""
-    if b"\r" in chunk:
-        chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    """ASCII with LF. No column shifts: other bytes become DEL, and the CR of a CRLF a space."""
     if not chunk.isascii():
-        codes = np.frombuffer(chunk.replace(b"\xc2\xa0", b" "), np.uint8)
-        chunk = np.minimum(codes, 127).tobytes()
-    return chunk
+        chunk = chunk.replace(b"\xc2\xa0", b" ")
+    elif b"\r" not in chunk:
+        return chunk
+    codes = np.minimum(np.frombuffer(chunk, np.uint8), 127)
+    returns = np.flatnonzero(codes == CR)
+    codes[returns] = np.where(codes.take(returns + 1, mode="clip") == LF, ord(" "), LF)
+    return codes.tobytes()
 
 
 def lines_of(chunk: bytes, first: int) -> pl.DataFrame:

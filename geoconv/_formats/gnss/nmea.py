@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from geoconv._common.messages import DataError
+from geoconv._formats.cells import Floats
 from geoconv._formats.contract import Batch, Declared
 from geoconv._formats.gnss.clock import day_number
 from geoconv._formats.gnss.epochs import REACH, choose, date
@@ -82,13 +83,14 @@ class NmeaReader(LineReader):
 
     def parse(self, chunk: bytes, first: int) -> Iterator[Batch]:
         found = sentences(chunk, first)
-        for datum in found.filter((_KIND == DTM) & ~_IS_ALTERED)["f1"].drop_nulls().unique():
-            if datum != "W84":
+        if (is_datum := found["kind"] == DTM).any():
+            for datum in found.filter(is_datum, ~_IS_ALTERED, pl.col("f1") != "W84")["f1"].unique():
                 self.warn(
                     "a DTM sentence says that the receiver gave positions on the datum {}, not"
                     " on WGS84; give that datum's CRS with {from_}",
                     datum,
                 )
+            found = found.filter(~is_datum)
         self._window = pl.concat([self._window, _surveyed(found)], rechunk=True)
         if self._window.height - REACH > self._given:
             yield self._give(self._window.height - REACH)
@@ -217,7 +219,6 @@ def _field(places: dict[int, int], kinds: set[int]) -> pl.Expr:
 
 def _surveyed(found: pl.DataFrame) -> pl.DataFrame:
     """With the time and date of each sentence, whether it is whole, and whether it has no fix."""
-    found = found.filter(_KIND != DTM)
     found = found.with_columns(
         clock=pl.when(_KIND == GLL).then("f5").otherwise("f1"),
         short=found["count"].to_numpy() < _LEAST_FIELDS[found["kind"].to_numpy()],
@@ -253,16 +254,15 @@ def _days(found: pl.DataFrame) -> pl.Series:
     written = pl.when(_KIND == RMC).then(short)
     if (found["kind"] == ZDA).any():
         written = written.when((_KIND == ZDA) & (f4 >= 1980)).then(f2 * 1000000 + f3 * 10000 + f4)
-    runs = found.select(written.forward_fill().rle().struct.unnest())
-    value = pl.col("value")
+    stated = found.select(written).to_series()
+    dates, value = stated.unique().to_frame("value"), pl.col("value")
     day = value // 1000000
     number = day_number(value % 10000, value // 10000 % 100, day)
-    days = runs.select(pl.when(number.cast(pl.Date).dt.day() == day).then(number)).to_series()
-    each = np.repeat(days.cast(pl.Float64).to_numpy(), runs["len"].to_numpy())
-    return pl.Series(np.where(found.select(written.is_null()).to_series(), np.nan, each))
+    days = dates.select(pl.when(number.cast(pl.Date).dt.day() == day).then(number)).to_series()
+    return stated.replace_strict(dates["value"], days, default=None, return_dtype=pl.Int64)
 
 
-def _as_dates(days: np.ndarray) -> pl.Series:
+def _as_dates(days: Floats) -> pl.Series:
     numbers = pl.Series(days, nan_to_null=True).cast(pl.Int32)
     return numbers.rle().struct["value"].cast(pl.Date).cast(pl.String).gather(numbers.rle_id())
 
@@ -278,10 +278,8 @@ def _angle(name: str, letters: str) -> dict[str, pl.Expr]:
     }
 
 
-def _degrees(packed: np.ndarray) -> np.ndarray:
+def _degrees(packed: Floats) -> Floats:
     with np.errstate(all="ignore"):
         whole = np.trunc(packed / 100)
-        degrees: np.ndarray = (
-            whole + np.round(packed - 100 * whole, 11) / 60
-        )  # as they were written
+        degrees: Floats = whole + np.round(packed - 100 * whole, 11) / 60  # as they were written
     return degrees

@@ -45,7 +45,7 @@ def sentences(chunk: bytes, first: int) -> pl.DataFrame:
     stated = np.minimum(16 * _HEX[codes[ends + 1]] + _HEX[codes[ends + 2]], GARBLED)
     count = np.add.reduceat((codes == _COMMA).view(np.uint8), bounds, dtype=np.uint8)[::2]
     bodies = _cut_out(codes, starts, ends)
-    fields = split(bodies, dict.fromkeys(FIELDS, pl.String)).select(FIELDS)
+    fields = split(bodies, dict.fromkeys(FIELDS, pl.String)).select(FIELDS).rechunk()
     if b" " in bodies:
         fields = fields.select(pl.all().str.strip_chars().replace("", None))
     return fields.with_columns(
