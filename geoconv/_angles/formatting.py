@@ -1,19 +1,22 @@
 """Angles as text."""
 
+import functools
 from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from geoconv._angles import formulas
 from geoconv._angles.parsing import HEMISPHERES, Axis, check_axis
-from geoconv._angles.sexagesimal import check_decimals, degrees_to_ddm, degrees_to_dms
+from geoconv._angles.sexagesimal import check_decimals
 from geoconv._common.checks import one_of
-from geoconv._engine import Array
+from geoconv._engine import Array, Program, evaluate, step
 from geoconv._engine.arrays import as_real
 
 Style = Literal["dms", "ddm", "degrees"]
 
 _DECIMALS = {"dms": 0, "ddm": 3, "degrees": 6}
+_MARKS = {"dms": "°'\"", "ddm": "°'", "degrees": "°"}
 
 
 def _on_axis(angles: Array, axis: str | None) -> Array:
@@ -25,16 +28,48 @@ def _on_axis(angles: Array, axis: str | None) -> Array:
     return angles
 
 
-def _unsigned(angles: Array, style: str, decimals: int) -> list[str]:
-    fields: tuple[Array, ...]
-    last = f"%0{decimals + 3 if decimals else 2}.{decimals}f"
-    if style == "dms":
-        pattern, fields = f"%.0f°%02.0f'{last}\"", degrees_to_dms(angles, decimals=decimals)[1:]
-    elif style == "ddm":
-        pattern, fields = f"%.0f°{last}'", degrees_to_ddm(angles, decimals=decimals)[1:]
+@functools.cache
+def _rounding(style: str, decimals: int) -> Program:
+    """To whole degrees, and a count of the last digit's units."""
+    parts = 10**decimals * 60 ** (len(_MARKS[style]) - 1)
+    if style == "degrees":
+        only = step(formulas.round_decimals, parts=parts)
     else:
-        pattern, fields = f"%.{decimals}f°", (abs(angles),)
-    return [pattern % row for row in zip(*(field.tolist() for field in fields), strict=True)]
+        only = step(formulas.cut, parts=parts, ulps=0, margin=1)
+    return Program([only], ["angle"], ["degrees", "count"])
+
+
+def _written(angles: Array, style: str, decimals: int, axis: str | None) -> NDArray[np.str_]:
+    """The characters are set from the right, a place at a time in all rows."""
+    bad = np.isnan(angles)
+    degrees, count = evaluate(_rounding(style, decimals), [np.where(bad, 0, angles)])
+    negative = (angles < 0) & (degrees + count > 0)
+    places: list[Any] = [np.where(negative, *map(ord, HEMISPHERES[axis][::-1]))] if axis else []
+    marks = _MARKS[style]
+    pattern = "".join(f"60{mark}" for mark in marks)[2:-1] + "." * bool(decimals) + "0" * decimals
+    rest = count.astype(np.int64)
+    for character in reversed(pattern + marks[-1]):
+        if character in "06":
+            base = int(character) or 10
+            rest, units = rest // base, rest
+            places.append((units - base * rest + ord("0")).astype(np.uint8))
+        else:
+            places.append(ord(character))
+    largest = int(degrees.max(initial=0))
+    rest = degrees.astype(np.int64) if largest < 2**63 else np.frompyfunc(int, 1, 1)(degrees)
+    sign = np.where(negative & (axis is None), ord("-"), ord(" ")).astype(np.uint8)
+    for place in range(len(str(largest)) + 1):
+        digit = (rest > 0) | (place == 0)
+        rest, units = rest // 10, rest
+        places.append(np.where(digit, (units - 10 * rest + ord("0")).astype(np.uint8), sign))
+        sign[~digit] = ord(" ")
+    characters = np.empty((len(places), len(angles)), np.uint8)
+    for row, codes in zip(characters, reversed(places), strict=True):
+        row[:] = codes
+    texts = np.ascontiguousarray(characters.T, np.uint32).view(f"U{len(places)}")[:, 0]
+    texts[bad] = "nan"
+    texts = np.strings.lstrip(texts)
+    return texts.astype(f"U{np.strings.str_len(texts).max(initial=1)}", copy=False)
 
 
 @overload
@@ -58,11 +93,5 @@ def format_angle(
     name, along = one_of("style", style, _DECIMALS), check_axis(axis)
     decimals = _DECIMALS[name] if decimals is None else check_decimals(decimals)
     given = as_real(angle)
-    angles = _on_axis(given.astype(np.float64).ravel(), along)
-    plus, minus = ("%s" + letter for letter in HEMISPHERES[along]) if along else ("%s", "-%s")
-    zero, *unsigned = _unsigned(np.r_[0.0, angles], name, decimals)
-    texts = [
-        "nan" if value != value else (minus if value < 0 and text != zero else plus) % text
-        for value, text in zip(angles.tolist(), unsigned, strict=True)
-    ]
-    return np.array(texts, dtype=np.str_).reshape(given.shape) if given.ndim else texts[0]
+    texts = _written(_on_axis(given.astype(np.float64).ravel(), along), name, decimals, along)
+    return texts.reshape(given.shape) if given.ndim else str(texts[0])

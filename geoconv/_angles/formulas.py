@@ -1,7 +1,18 @@
 """Cutting an angle into sixtieths and joining them, so that binary rounding never shows as 60."""
 
 from geoconv._engine import exact, inlined, stage
-from geoconv._vecmath import NAN, binade, copysign, floor, fma, is_finite, rint, select, two_sum
+from geoconv._vecmath import (
+    NAN,
+    binade,
+    copysign,
+    floor,
+    fma,
+    is_finite,
+    rint,
+    select,
+    two_product,
+    two_sum,
+)
 
 ULP = 2.0**-52
 
@@ -22,6 +33,16 @@ def cut(
     count, rest = select(rest < 0, (count - 1, rest + 1), (count, rest))
     degrees, count = select(count == parts, (degrees + 1, 0.0), (degrees, count))
     return select(size == size, copysign(1.0, angle), NAN), degrees, count, rest
+
+
+@stage("degrees", "count")
+def round_decimals(angle: float, *, parts: float) -> tuple[float, float]:
+    """|angle| to the nearest degrees + count/parts. Only a true tie goes to even."""
+    degrees = select(parts == 1, rint(abs(angle)), floor(abs(angle)))
+    scaled, lost = two_product(abs(angle) - degrees, parts)
+    false_tie = (scaled - floor(scaled) == 0.5) & (lost != 0)
+    count = select(false_tie, scaled + copysign(0.5, lost), rint(scaled))
+    return select(count == parts, (degrees + 1, 0.0), (degrees, count))
 
 
 @stage("minutes", "count")

@@ -6,8 +6,11 @@ import re
 from collections.abc import Iterable
 from typing import Any, overload
 
+import numpy as np
+
+from geoconv._angles.columns import Digits
 from geoconv._angles.grammar import Angle, read
-from geoconv._angles.parsing import AXIS_OF, Errors, read_each, value
+from geoconv._angles.parsing import AXIS_OF, Errors, Reading, value, values
 from geoconv._engine import Array
 
 _BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]", re.DOTALL)
@@ -44,13 +47,30 @@ def _halves(text: str) -> tuple[Angle, Angle]:
     return cuts.pop()
 
 
-def _position(text: str) -> tuple[float, float]:
+def _lat_and_lon(text: str) -> tuple[Angle, Angle, bool]:
+    """And whether the longitude is written first."""
     if inner := _BRACKETED.fullmatch(text):
         text = (inner[1] or inner[2] or "").strip()
-    lat, lon = _halves(text)
-    if AXIS_OF.get(lat.hemisphere) == "lon" or AXIS_OF.get(lon.hemisphere) == "lat":
-        lat, lon = lon, lat
+    first, second = _halves(text)
+    if AXIS_OF.get(first.hemisphere) == "lon" or AXIS_OF.get(second.hemisphere) == "lat":
+        return second, first, True
+    return first, second, False
+
+
+def _position(text: str) -> tuple[float, float]:
+    lat, lon, _ = _lat_and_lon(text)
     return value(lat, "lat"), value(lon, "lon")
+
+
+def _positions(shape: str, digits: Digits) -> Array:
+    lat, lon, swapped = _lat_and_lon(shape)
+    count = (lat.degrees + lat.minutes + lat.seconds).count("1")
+    digits = np.roll(digits, count * swapped, axis=0)
+    pairs = np.c_[values(lat, digits[:count], "lat"), values(lon, digits[count:], "lon")]
+    return np.where(np.isnan(pairs).any(axis=1, keepdims=True), np.nan, pairs)
+
+
+_READING = Reading("a latitude and longitude", _position, _positions, (math.nan, math.nan))
 
 
 @overload
@@ -64,6 +84,6 @@ def parse_lat_lon(text: Any, /, *, errors: Errors = "raise") -> Any:
     letters say otherwise. A text that could be cut in two in several ways, such as `40,5,7`, is
     an error; `errors` and missing values are as for `parse_angle`.
     """
-    pairs = read_each(text, _position, (math.nan, math.nan), "a latitude and longitude", errors)
+    pairs = _READING.read(text, errors)
     lat, lon = pairs[..., 0].copy(), pairs[..., 1].copy()
     return (lat, lon) if lat.ndim else (float(lat), float(lon))

@@ -1,6 +1,7 @@
 """Angles as people type them and as we print them."""
 
 import re
+from fractions import Fraction
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import geoconv as gc
+from geoconv._formats.text.angles import read_text
 from tests.support import assert_same_bits
 
 LAT, LON = 145606 / 3600, -287936 / 3600  # 40°26'46"N 79°58'56"W
@@ -79,6 +81,12 @@ def test_an_axis_refuses_the_others_letters_and_values():
         gc.parse_angle("1", axis="x")
 
 
+@pytest.fixture(params=[0, 32], ids=["by column", "one at a time"])
+def _either_way(request, monkeypatch):
+    monkeypatch.setattr("geoconv._angles.parsing.FEW", request.param)
+
+
+@pytest.mark.usefixtures("_either_way")
 @pytest.mark.parametrize(
     "container", [list, tuple, iter, np.array, pl.Series, lambda x: pd.Series(x, dtype="string")]
 )
@@ -86,6 +94,7 @@ def test_many_with_gaps(container):
     assert_same_bits(gc.parse_angle(container(["1°30'", None, "NaN"])), [1.5, np.nan, np.nan])
 
 
+@pytest.mark.usefixtures("_either_way")
 def test_many_keep_their_shape_and_an_error_gives_the_place():
     texts = np.array([["1", "2"], ["3 61", "4"]])
     assert_same_bits(gc.parse_angle(texts, errors="nan"), [[1, 2], [np.nan, 4]])
@@ -144,6 +153,7 @@ def test_a_pair_is_never_guessed(text, cause):
         gc.parse_lat_lon(text)
 
 
+@pytest.mark.usefixtures("_either_way")
 def test_many_pairs():
     lat, lon = gc.parse_lat_lon(["1S 2E", None, "?"], errors="nan")
     assert_same_bits([lat, lon], [[-1, np.nan, np.nan], [2, np.nan, np.nan]])
@@ -189,3 +199,73 @@ def test_any_text_gives_a_number_or_an_error_that_names_it(text):
         if not np.isfinite(parse(text, errors="nan")).all():
             with pytest.raises(ValueError, match=r"^cannot read `(?!.*(literal|convert))"):
                 parse(text)
+
+
+def variations(texts, count, seed=0):
+    """The texts with other digits, and some with more."""
+    rng = np.random.default_rng(seed)
+
+    def other(match):
+        length = len(match[0]) + rng.choice([0, 0, 0, 0, 1, 9, 20])
+        return "".join(rng.choice(list("00112345689"), length))
+
+    return [re.sub("[0-9]+", other, text) for text in texts for _ in range(count)] + texts
+
+
+@pytest.mark.parametrize("axis", [None, "lat", "lon"])
+def test_a_column_gives_the_bits_of_each_text_alone(axis, monkeypatch):
+    monkeypatch.setattr("geoconv._angles.columns.BLOCK", 1000)
+    texts = [text for each in SPELLINGS.values() for text in each]
+    texts += ["", "nan", "1\0", "\ud800", "00130.5E", "1e999", "-0", "-40N", '46.5"', "1 " * 150]
+    texts = variations([*texts, "４0 2６.5"], 30)
+    alone = [gc.parse_angle(text, axis=axis, errors="nan") for text in texts]
+    assert 0.1 < np.isnan(alone).mean() < 0.9
+    assert_same_bits(gc.parse_angle(texts, axis=axis, errors="nan"), alone)
+
+
+def test_cells_of_a_table_are_read_by_the_same_grammar():
+    texts = variations([text for each in SPELLINGS.values() for text in each], 5)
+    cells = pl.Series([*texts, None, "1\0"])
+    assert_same_bits(read_text(cells, "lon", None), gc.parse_angle(cells, axis="lon", errors="nan"))
+
+
+def test_packed_cells_are_never_taken_for_decimal_degrees():
+    cells = pl.Series(["45.30S", "n 45,30", "45°30'00\"", "45.30°", "45.30E", "-45.30S", "45.61N"])
+    assert_same_bits(read_text(cells, "lat", "packed"), [-45.5, 45.5, 45.5, *[np.nan] * 4])
+
+
+def test_a_column_of_pairs_gives_the_bits_of_each_text_alone():
+    texts = ["40°26'46\"N 79°58'56\"W", "W79 58.5 N4 26.25", "(40,5; 19,25)", "4e1 1.9e1", "1,5,7"]
+    texts = variations(texts, 100)
+    alone = [gc.parse_lat_lon(text, errors="nan") for text in texts]
+    assert_same_bits(gc.parse_lat_lon(texts, errors="nan"), np.transpose(alone))
+
+
+@pytest.mark.parametrize("decimals", [3, 9, 10, 14, 30])
+def test_a_column_is_rounded_once(decimals):
+    rng = np.random.default_rng(decimals)
+    fields = [
+        (*rng.integers([360, 60, 60]).tolist(), "".join(rng.choice(list("0123456789"), decimals)))
+        for _ in range(200)
+    ]
+    exact = [d + Fraction(m, 60) + Fraction(f"{s}.{rest}") / 3600 for d, m, s, rest in fields]
+    assert_same_bits(
+        gc.parse_angle(["{}:{}:{}.{}".format(*f) for f in fields]), [*map(float, exact)]
+    )
+
+
+@pytest.mark.usefixtures("_either_way")
+def test_the_first_fault_in_a_column_is_the_one_raised():
+    with pytest.raises(ValueError, match="`1 61` at index 3"):
+        gc.parse_angle(["nan", None, "1 59", "1 61", 5, "1 61", "x"])
+    with pytest.raises(TypeError, match=r"not 5\.5"):
+        gc.parse_angle(["1", np.nan, 5.5, [1], "x"])
+
+
+@pytest.mark.parametrize("decimals", [0, 1, 6, 12])
+def test_decimal_degrees_round_as_python_prints(decimals):
+    rng = np.random.default_rng(decimals)
+    ties = (rng.integers(10 ** (decimals + 1), size=500) + 0.5) / 10**decimals
+    angles = np.r_[ties, np.nextafter(ties, 0), np.nextafter(ties, 99), np.arange(64) / 16, 1e300]
+    texts = gc.format_angle(angles, style="degrees", decimals=decimals)
+    assert texts.tolist() == [f"{angle:.{decimals}f}°" for angle in angles]
