@@ -222,7 +222,9 @@ def _check_asked(asked: list[str], system: System, options: Options, note: Note)
 
 
 def _declared_columns(reader: Reader, system: System, options: Options) -> list[str]:
-    first, second, third = reader.declared.columns or ()
+    first, second, third, *_ = *(reader.declared.columns or ()), ""
+    if not third and options.height is None:
+        raise bad_request("its points have no heights; give one {height} for all")
     if reader.declared.east_first and system.columns[1] == "lon":
         first, second = second, first
     if options.from_geoid:

@@ -59,13 +59,15 @@ def lay_out(reader: Reader, source: Source, plan: Plan, options: Options, note: 
     return Layout(names, new, plan.system, _resolution(reader, source))
 
 
-def _resolution(reader: Reader, source: Source) -> float | None:
+def _resolution(reader: Reader, source: Source) -> tuple[float | None, float | None] | None:
     if not reader.declared.resolution:
         return None
     steps = dict(zip(reader.declared.columns or (), reader.declared.resolution, strict=True))
     metres = [f * m for f, m in zip(source.factors, source.system.metres, strict=False)]
     sizes = zip(source.columns, [*metres, source.system.heights.metres or 1], strict=False)
-    return min((steps[name] * abs(size) for name, size in sizes if name in steps), default=None)
+    found = [steps[name] * abs(size) if name in steps else None for name, size in sizes]
+    across = found[:2] if source.system.has_height else found
+    return min(filter(None, across), default=None), [*found, None][2]
 
 
 @contextlib.contextmanager

@@ -127,8 +127,8 @@ class Layout:
     new: list[str]
     """The three converted columns, and perhaps the zone."""
     system: System
-    resolution: float | None
-    """The finest step of the input in metres, where it has one."""
+    resolution: tuple[float | None, float | None] | None
+    """The finest steps of the input's position and of its height in metres, where it has any."""
 
     def merged(self, batch: Batch, new: list[pl.Series], keep: Mask | None) -> pl.DataFrame:
         """The rows in `keep`, or all of them, with the converted columns `new`."""

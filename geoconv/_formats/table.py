@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from geoconv._common.checks import one_of, require
-from geoconv._common.messages import Spelling, bad_request, option
+from geoconv._common.messages import Spelling, bad_request, listed, option
 
 if TYPE_CHECKING:
     from geoconv._formats.contract import Reader, Reading, Writer, Writing
@@ -43,7 +43,7 @@ class Format:
 
     def load(self, name: str) -> Any:
         if self.needs:
-            require(*self.needs, f"a {self.suffixes[0]} file")
+            require(*self.needs, f"a {(*self.suffixes, self.name)[0]} file")
         return member(name)
 
 
@@ -59,6 +59,12 @@ DELIMITED = Format(
     takes=("append", "decimals"),
 )
 _TABLES = (
+    Format(
+        *("geoparquet", "GeoParquet points", (".geoparquet",)),
+        *("gis.geoparquet.GeoParquetReader", "gis.geoparquet.GeoParquetWriter"),
+        magic=rb"PAR1\x15",
+        probe="gis.geoparquet.is_geoparquet",
+    ),
     Format(
         *("parquet", "Parquet", (".parquet", ".pq"), "arrow.ParquetReader", "arrow.ParquetWriter"),
         magic=rb"PAR1\x15",
@@ -76,7 +82,76 @@ _TABLES = (
         takes=("scale",),
     ),
 )
-_GIS: tuple[Format, ...] = ()
+_SURVEY = (
+    Format(
+        *("pnezd", "Survey points, northing first", ()),
+        *("survey.pnezd.PnezdReader", "survey.pnezd.PnezdWriter"),
+        is_text=True,
+        takes=("decimals",),
+    ),
+    Format(
+        *("penzd", "Survey points, easting first", ()),
+        *("survey.pnezd.PenzdReader", "survey.pnezd.PenzdWriter"),
+        is_text=True,
+        takes=("decimals",),
+    ),
+    Format(
+        *("odm", "OpenDroneMap gcp_list.txt, geo.txt", ()),
+        *("survey.odm.OdmReader", "survey.odm.OdmWriter"),
+        is_text=True,
+        # A CRS, and then a row that names an image before its position or after its pixel.
+        signature=r"(?i)\A\s*(EPSG:\d|WGS84\s+UTM|'?(\+\S+ +)*\+proj=).*\n(\s*#.*\n)*\s*"
+        r"(\S+\.[a-z]\w{2,3}([ \t]+[-+.\d]+){2}|(([-+.\de]+|nan)[ \t]+){5}\S+\.[a-z]\w{2,3}\b)",
+        needs=("pyproj", "crs"),
+        takes=("decimals",),
+    ),
+)
+_XML = rb"(\xef\xbb\xbf)?\s*(<\?[^>]*>\s*|<!DOCTYPE[^>]*>\s*|<!--(?>.*?-->)\s*)*+<(\w+:)?"
+_OGR: dict[str, Any] = {"needs": ("pyogrio", "gis"), "takes": ("append", "layer")}
+_GIS = (
+    Format(
+        *("gpx", "GPX", (".gpx",), "gis.reader.GpxReader", "gis.gpx.GpxWriter"),
+        magic=_XML + rb"gpx\b",
+        **_OGR,
+    ),
+    Format(
+        *("kml", "KML", (".kml",), "gis.reader.KmlReader", "gis.writer.KmlWriter"),
+        magic=_XML + rb"kml\b",
+        **_OGR,
+    ),
+    Format(
+        *("kmz", "Zipped KML", (".kmz",), "gis.reader.KmzReader"),
+        magic=rb"PK\x03\x04",
+        probe="gis.documents.is_kmz",
+        **_OGR,
+    ),
+    Format(
+        *("geojson", "GeoJSON", (".geojson",)),
+        *("gis.reader.GeoJsonReader", "gis.writer.GeoJsonWriter"),
+        magic=rb'(\xef\xbb\xbf)?\s*\{(?!\s*"type"\s*:\s*"Topology")(?=\s*").*?"type"\s*:\s*'
+        rb'"(Feature(Collection)?|(Multi)?(Point|LineString|Polygon)|GeometryCollection)"',
+        **_OGR,
+    ),
+    Format(
+        *("gpkg", "GeoPackage", (".gpkg",)),
+        *("gis.reader.GeoPackageReader", "gis.writer.GeoPackageWriter"),
+        magic=rb"SQLite format 3\0.{52}GP(KG|1[01])",
+        **_OGR,
+    ),
+    Format(
+        *("shapefile", "Shapefile", (".shp",)),
+        *("gis.reader.ShapefileReader", "gis.writer.ShapefileWriter"),
+        magic=rb"\0\0\x27\x0a.{24}\xe8\x03\0\0",
+        **_OGR,
+    ),
+    Format(
+        *("workbook", "Workbook", (".xlsx", ".xlsm", ".xls", ".ods"), "workbook.WorkbookReader"),
+        magic=rb"PK\x03\x04|\xd0\xcf\x11\xe0",
+        probe="workbook.is_workbook",
+        needs=("fastexcel", "gis"),
+        takes=("layer",),
+    ),
+)
 _GNSS = (
     Format(
         *("sp3", "SP3 orbits", (".sp3",), "gnss.sp3.Sp3Reader"),
@@ -130,7 +205,7 @@ _GNSS = (
     Format("ubx", "u-blox UBX", (".ubx",), "gnss.ubx.UbxReader", probe="gnss.ubx.probe"),
     Format("sbet", "Applanix SBET", (".sbet",), "gnss.sbet.SbetReader", probe="gnss.sbet.probe"),
 )
-FORMATS = (DELIMITED, *_TABLES, *_GIS, *_GNSS)
+FORMATS = (DELIMITED, *_TABLES, *_SURVEY, *_GIS, *_GNSS)
 WRITABLE = [suffix for each in FORMATS if each.writer for suffix in each.suffixes]
 _USES = {"decimals": "text", "scale": "LAS and LAZ", "append": "tables"}
 
@@ -160,9 +235,8 @@ def format_named(name: str, flag: Spelling) -> Format:
 def suffix_for(name: str | None, suffix: str) -> str:
     """The suffix that an output is written by: its own, unless a format's `name` spells another."""
     spelled = f".{str(name).lower().lstrip('.')}"
-    if spelled not in WRITABLE or any(each.name == spelled[1:] for each in FORMATS):
-        return suffix
-    return spelled + ".gz" * suffix.endswith(".gz")
+    is_variant = spelled in (*DELIMITED.suffixes, ".laz")
+    return spelled + ".gz" * suffix.endswith(".gz") if is_variant else suffix
 
 
 def format_for(writing: "Writing") -> Format:
@@ -189,6 +263,17 @@ def writer_for(writing: "Writing") -> "type[Writer]":
     found = format_for(writing)
     writer: type[Writer] = found.load(found.writer or "")
     return writer
+
+
+def pick_layer(names: list[str], asked: str, noun: str) -> str:
+    """The layer or sheet with this name, in any case, or else with this number."""
+    text = str(asked).strip()
+    for spell in (str, str.lower):
+        if found := [name for name in names if spell(name.strip()) == spell(text)]:
+            return found[0]
+    if text.isdecimal() and 1 <= int(text) <= len(names):
+        return names[int(text) - 1]
+    raise bad_request("{layer} names {!r}, but its {}s are {}", text, noun, listed(names))
 
 
 def open_reader(

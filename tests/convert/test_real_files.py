@@ -105,7 +105,10 @@ def test_clouds_keep_their_dimensions_and_agree_with_proj(data):
         for name in before.points.array.dtype.names[3:]:
             np.testing.assert_array_equal(after.points.array[name], before.points.array[name])
         assert after.header.parse_crs().is_geographic
-        crs = pyproj.CRS(given or before.header.parse_crs()).to_2d()
+        # laspy reads no keys without a code, and passes over the WKT of libLAS.
+        of_liblas = [vlr.record_data for vlr in before.header.vlrs if vlr.user_id == "liblas"]
+        crs = given or before.header.parse_crs() or of_liblas[0].rstrip(b"\0").decode()
+        crs = pyproj.CRS(crs).to_2d()
         if crs.is_projected:
             expected = by_proj(crs, crs.geodetic_crs, before.xyz[::99])
             assert_close(after.xyz[::99, [1, 0]], expected[:, :2], 1e-8)

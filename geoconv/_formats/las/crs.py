@@ -9,10 +9,12 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from geoconv._common.checks import require
-from geoconv._plan.system import Heights, System, flat, geocentric, unbound
+from geoconv._formats.crs import horizontal, is_metric
+from geoconv._formats.las.doubts import disagreement, disagreement_on_heights
+from geoconv._plan.system import Heights, System, geocentric, unbound
 
 _USER = "LASF_Projection"
-_WKT, _KEYS, _DOUBLES, _ASCII = 2112, 34735, 34736, 34737
+_TRANSFORM, _WKT, _KEYS, _DOUBLES, _ASCII = 2111, 2112, 34735, 34736, 34737
 _MODEL, _GEODETIC, _DATUM, _ANGULAR_UNIT = 1024, 2048, 2050, 2054
 _MERIDIAN, _MERIDIAN_LONGITUDE, _GREENWICH = 2051, 2061, 8901
 _PROJECTED, _CONVERSION, _METHOD, _LINEAR_UNIT, _LINEAR_SIZE = 3072, 3074, 3075, 3076, 3077
@@ -61,53 +63,55 @@ def read_crs(records: Sequence[Record], wkt_bit: bool, warn: Callable[..., None]
     """The horizontal CRS and the heights. Raises ValueError for what is not understood.
 
     The header's WKT bit says which records count. The others fill in what those leave out.
+    Keys with no code yield to WKT, even that of libLAS, since writers often get their units wrong.
     """
     data = {record.number: record.data for record in records if record.user == _USER}
-    wkt = data.get(_WKT, b"").partition(b"\0")[0].decode(errors="replace").strip(" \n'\"")
+    of_liblas = b"".join([r.data for r in records if r.is_crs and r.user != _USER][-1:])
+    wkt, spare = (
+        text.partition(b"\0")[0].decode(errors="replace").strip(" \n'\"")
+        for text in (data.get(_WKT, b""), of_liblas)
+    )
+    if not wkt and spare and _or_none(_from_wkt, spare) is not None:
+        wkt = spare
     if not wkt and _KEYS not in data:
         return System()
-    pyproj = _pyproj()
+    if _TRANSFORM in data:
+        warn("it has a WKT math transform, which was not applied")
     try:
         keys = _read_keys(data)
-        code = _system_code(keys)
-        if by_wkt := bool(wkt and (wkt_bit or not code)):
-            crs = unbound(pyproj.CRS.from_wkt(wkt))
-        else:
-            crs = _from_keys(keys)
-        stated = [_heights_from_wkt(wkt), _heights_from_keys(keys, _is_metric(horizontal(crs)))]
+        by_wkt = bool(wkt and (wkt_bit or not _system_code(keys)))
+        crs = _from_wkt(wkt) if by_wkt else _from_keys(keys)
+        other = _or_none(_from_keys, keys) if by_wkt else _or_none(_from_wkt, wkt)
+        stated = [_heights_from_wkt(wkt), _heights_from_keys(keys, is_metric(horizontal(crs)))]
         heights = stated[not by_wkt] or stated[by_wkt] or Heights.of(crs)
         crs = horizontal(crs)
-    except (pyproj.exceptions.CRSError, struct.error, LookupError) as error:
+        both = None if other is None else (crs, horizontal(other))[:: 1 if by_wkt else -1]
+        if difference := (both and disagreement(*both)) or disagreement_on_heights(*stated):
+            warn(
+                "its WKT says {} and its GeoTIFF keys {}; took the {}, unless {from_} is given",
+                *(*difference, "WKT" if by_wkt else "keys"),
+            )
+    except (_pyproj().exceptions.CRSError, struct.error, LookupError) as error:
         raise ValueError(str(error)[:200]) from None
-    other = re.search(r'(?:AUTHORITY|ID)\["EPSG",\s*"?(\d+)"?\]\]$', wkt)
-    if code and other and int(other[1]) != code and not wkt.startswith("COMP"):
-        warn(
-            "its WKT says EPSG:{} and its GeoTIFF keys EPSG:{}; took the {}, as its header "
-            "asks, but {from_} can overrule that",
-            other[1],
-            code,
-            "WKT" if by_wkt else "keys",
-        )
     if crs.is_geocentric:
         return System.of_crs(crs)
     if heights == Heights() or heights.metres == 0:  # no unit is stated
-        heights = dataclasses.replace(heights, metres=1.0 if _is_metric(crs) else None)
+        heights = dataclasses.replace(heights, metres=1.0 if is_metric(crs) else None)
     return System.of_crs(crs, heights=heights)
 
 
-def angle_unit(crs: Any) -> str | None:
-    """That of a geographic CRS, as a header would state it."""
-    if crs is None or not crs.is_geographic:
+def _from_wkt(wkt: str) -> Any:
+    crs = unbound(_pyproj().CRS.from_wkt(wkt))
+    if crs.is_engineering:
+        raise ValueError(f"its WKT gives only the local system {crs.name!r}")
+    return crs
+
+
+def _or_none(read: Callable[[Any], Any], record: Any) -> Any:
+    try:
+        return read(record) if record else None
+    except (_pyproj().exceptions.CRSError, ValueError, LookupError):
         return None
-    size = crs.axis_info[0].unit_conversion_factor
-    for name, known in _ANGLES.values():
-        if math.isclose(size, known, rel_tol=1e-6):
-            return name
-    raise ValueError(f"its angles are in the unit {crs.axis_info[0].unit_name}")
-
-
-def _is_metric(crs: Any) -> bool:
-    return bool(crs.is_geographic or crs.axis_info[0].unit_conversion_factor == 1)
 
 
 def _heights_from_wkt(wkt: str) -> Heights | None:
@@ -121,11 +125,6 @@ def _heights_from_wkt(wkt: str) -> Heights | None:
     kind: Any = {"2002": "h", "2000": None}.get(found["type"], "elevation")
     code = int(found["code"]) if found["code"] and metres == 1 else None
     return Heights(kind, None if unit == "unknown" else metres, found["datum"], code)
-
-
-def horizontal(crs: Any) -> Any:
-    """`crs` without its heights, and without a TOWGS84 clause, which is only a suggestion."""
-    return flat(unbound(crs.sub_crs_list[0] if crs.is_compound else crs))
 
 
 def _read_keys(data: dict[int, bytes]) -> dict[int, Any]:
@@ -303,6 +302,6 @@ def as_wkt(crs: Any, heights: Heights) -> list[Record]:
                 f'VERT_CS["{name}",VERT_DATUM["{name}",{kind}],UNIT["{unit}",{metres:.15g}],'
                 'AXIS["Up",UP]]'
             )
-        if heights.kind or heights.metres != 1 or not _is_metric(crs):
+        if heights.kind or heights.metres != 1 or not is_metric(crs):
             wkt = f'COMPD_CS["{crs.name}",{wkt},{vertical}]'
     return [Record(_USER, _WKT, b"OGC coordinate system WKT", wkt.encode() + b"\0")]

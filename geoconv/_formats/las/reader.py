@@ -15,7 +15,8 @@ import polars as pl
 from geoconv._common.messages import DataError, bad_data
 from geoconv._formats.cells import from_array
 from geoconv._formats.contract import Batch, Declared, Reader, Reading, counting, unique
-from geoconv._formats.las.crs import Record, angle_unit, read_crs
+from geoconv._formats.crs import angle_unit
+from geoconv._formats.las.crs import Record, read_crs
 from geoconv._plan.system import System
 
 TEXT_FIELD = "UTF-8 text"
@@ -78,6 +79,11 @@ class LasReader(Reader):
         self._file.seek(0)
         self._las = laspy.LasReader(self._file, closefd=False, read_evlrs=False)
         self.header = header = self._las.header
+        # Where the two counts of version 1.4 differ, the specification has the old one stand.
+        old, new = struct.unpack_from("<I", start, 107)[0], header.point_count
+        if old not in (0, new) and new < 2**32:
+            self.warn("its header counts both {:,} points and {:,}; took the first", old, new)
+            header.point_count = old
         first_evlr, evlrs = header.start_of_first_evlr, header.number_of_evlrs
         room = (min(size, first_evlr) if evlrs else size) - first_point
         if header.are_points_compressed:
@@ -87,6 +93,9 @@ class LasReader(Reader):
                 f"it is truncated: its {size:,} bytes cannot hold the {header.point_count:,} "
                 "points that its header counts"
             )
+        is_plain = not (header.are_points_compressed or header.start_of_waveform_data_packet_record)
+        if is_plain and (more := room // header.point_format.size - header.point_count):
+            self.warn("it has room for {:,} more points than its header counts, not read", more)
         if not (np.isfinite([header.scales, header.offsets]).all() and header.scales.all()):
             raise DataError(f"its scales {header.scales} or offsets {header.offsets} are unusable")
         self.evlrs = _records(self._file, first_evlr, evlrs, size, "Q")

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from geoconv._common.messages import DataError, bad_data, bad_request
 from geoconv._formats.contract import Batch, Mask, StartAgain, Writer
+from geoconv._formats.crs import horizontal
 from geoconv._formats.las import crs as las_crs
 from geoconv._formats.las.fields import Survey
 from geoconv._formats.las.reader import LasReader
@@ -45,6 +46,8 @@ class LasWriter(Writer):
             raise bad_request("a LAS file has one CRS, so it needs one {zone}, such as 32 or -32")
         if self.layout.system.columns[2] == "depth":
             raise bad_request("Z points up in a LAS file, so give {to} a CRS with heights")
+        if self.layout.system.horizontal_crs() is not None:
+            self.tells = "system"
         self._order = [1, 0, 2] if self.layout.system.columns[0] in _EAST_SECOND else [0, 1, 2]
 
     def write(self, batch: Batch, new: list[pl.Series], keep: Mask | None) -> None:
@@ -146,7 +149,7 @@ class LasWriter(Writer):
         if heights.kind == "h" and not was_declared and len(crs.axis_info) == 2:
             # It is what we assume anyway, and other tools then see the very CRS that was asked for.
             heights = dataclasses.replace(heights, kind=None)
-        crs = las_crs.horizontal(crs)
+        crs = horizontal(crs)
         if header.version.minor < 4:
             if keys := las_crs.as_keys(crs, heights):
                 return keys
@@ -154,6 +157,16 @@ class LasWriter(Writer):
             header.version = laspy.header.Version(1, 4)
         header.global_encoding.wkt = True
         return las_crs.as_wkt(crs, heights)
+
+    def _resolution(self, axis: str) -> tuple[float | None, float | None]:
+        """The step in metres that keeps all the input's digits, and the coarsest that will do.
+
+        Some writers give Z the step of their degrees, 1e-7, which no position has use for.
+        """
+        across, up = self.layout.resolution or (None, None)
+        if across is None or up is None or (axis != "Z" and self.layout.system.has_height):
+            return across, across
+        return min(across, up), max(min(across, up), min(across, _MILLIMETRE))
 
     def _scales(self) -> NDArray[np.float64]:
         units = [self.layout.system.units[index] for index in self._order]
@@ -165,7 +178,7 @@ class LasWriter(Writer):
             given = [given[0], given[0], None if units[0] == "degree" else given[0]]
         scales = []
         for axis, unit, need, asked in zip("XYZ", units, least, given or [None] * 3, strict=True):
-            choices = [asked] if asked else _choices(self.layout.resolution, unit)
+            choices = [asked] if asked else _choices(*self._resolution(axis), unit)
             if choices[-1] < need:
                 raise bad_data(
                     "the 32 bits of LAS cannot hold the extent of {} in steps of {:.3g} ({}); give"
@@ -183,10 +196,10 @@ def _power_of_ten(at_most: float) -> float:
     return float(f"1e{math.floor(math.log10(at_most) + 1e-9)}")
 
 
-def _choices(resolution: float | None, unit: str) -> list[float]:
-    """Scales from the one preferred to the coarsest that loses none of `resolution`."""
+def _choices(resolution: float | None, enough: float | None, unit: str) -> list[float]:
+    """Scales from the one preferred to the coarsest, which is `enough`."""
     metres = in_metres(unit)
-    coarsest = (resolution or _MILLIMETRE) / metres
+    coarsest = (enough or _MILLIMETRE) / metres
     scales = [_power_of_ten(min(resolution or _MILLIMETRE / 10, _MILLIMETRE) / metres)]
     while scales[-1] * 10 <= coarsest * (1 + 1e-9):
         scales.append(_power_of_ten(scales[-1] * 10))

@@ -1,0 +1,120 @@
+"""XML and JSON made ready for GDAL, which must not be led to fetch anything.
+
+GDAL offers a file to each of its drivers, and some of them follow links. So it only gets a copy
+that is known to be whole, and that no other driver can take for its own.
+"""
+
+import codecs
+import json
+import re
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any
+from xml.parsers import expat
+
+from geoconv._common.messages import bad_data
+
+LARGEST = 1 << 30
+_SNIFFED = 1 << 14  # more than any driver looks at to know a file
+_DECLARATION = re.compile(r"\s*(<\?xml[^>]*>)?")
+
+
+def content_of(path: Path) -> bytes:
+    if path.stat().st_size > LARGEST:
+        raise bad_data("it is over 1 GB, too large to hold; make it a GeoPackage with ogr2ogr")
+    return path.read_bytes()
+
+
+def is_kmz(start: bytes, path: Path) -> bool:
+    return any(name.lower().endswith(".kml") for name in members(path))
+
+
+def members(path: Path) -> list[str]:
+    """The names in a zip archive, or none if it is damaged."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return archive.namelist()
+    except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
+        return []
+
+
+def kml_in(path: Path) -> bytes:
+    """The first KML file of an archive is its main one."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            first = next(e for e in archive.infolist() if e.filename.lower().endswith(".kml"))
+            if first.file_size > LARGEST:
+                raise bad_data("it unpacks to over 1 GB, too large to hold")
+            return archive.read(first)
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, StopIteration) as error:
+        raise bad_data("it is truncated, damaged or not KMZ ({})", error) from None
+
+
+def decoded(content: bytes, encoding: str | None) -> str:
+    """By its byte order mark, the user's word or its XML declaration, and else as UTF-8."""
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", content)
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif not encoding and declared and not declared[1].lower().startswith(b"utf"):
+        encoding = declared[1].decode()
+    try:
+        return content.decode(encoding or "utf-8").removeprefix("\ufeff")
+    except (UnicodeError, LookupError) as error:
+        raise bad_data("its text cannot be decoded ({}); give its {encoding}", error) from None
+
+
+def checked_xml(text: str, root: str) -> bytes:
+    """The document as UTF-8, if it is well formed and has this root."""
+    blank = _DECLARATION.match(text)
+    assert blank
+    body = ("\n" * blank[0].count("\n") + text[blank.end() :]).encode(errors="replace")
+    parser = expat.ParserCreate("utf-8")
+
+    def start(name: str, attributes: object) -> None:
+        if name.rpartition(":")[2] != root:
+            raise bad_data("it is XML whose root is {!r}, and not {}", name, root)
+        parser.StartElementHandler = None
+
+    def entity(*details: object) -> None:
+        raise bad_data("it declares XML entities, which geoconv does not follow")
+
+    parser.StartElementHandler, parser.EntityDeclHandler = start, entity
+    try:
+        parser.Parse(body, True)
+    except expat.ExpatError as error:
+        raise bad_data("it is truncated, damaged or not {} ({})", root.upper(), error) from None
+    return f'<?xml version="1.0" encoding="UTF-8"?><!--<{root} {" " * _SNIFFED}-->'.encode() + body
+
+
+def checked_json(text: str) -> dict[str, Any]:
+    """The members of a whole GeoJSON object, less its features. `numbered` is added, which says
+    whether those have numbers for `id`."""
+    numbered = False
+
+    def look(pairs: list[tuple[str, Any]]) -> dict[str, Any] | None:
+        nonlocal numbered
+        for key, value in pairs:
+            if isinstance(value, dict) and key.lower().startswith("crs"):
+                sorts = [str(v).lower() for k, v in value.items() if k.lower().startswith("type")]
+                if any(sort.startswith(("link", "url")) for sort in sorts):
+                    raise bad_data(
+                        "its CRS is a link, which geoconv does not follow; remove the member crs, "
+                        "and give {from_}"
+                    )
+        found = dict(pairs)
+        if found.get("type") != "Feature":
+            return found
+        numbered |= isinstance(found.get("id"), int)
+        return {"crs": found["crs"]} if "crs" in found else _NOTHING
+
+    try:
+        top = json.loads(text, object_pairs_hook=look, parse_float=len, strict=False)
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise bad_data("it is truncated, damaged or not GeoJSON ({})", error) from None
+    if not isinstance(top, dict):
+        raise bad_data("it is JSON, but not GeoJSON")
+    return {"crs": top.get("crs"), "numbered": numbered}
+
+
+_NOTHING: dict[str, Any] = {}
