@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import datetime
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, Literal
@@ -128,7 +129,7 @@ def convert_file(
     ellipsoid: Ellipsoid | str | None = None,
     method: str | None = None,
     iterations: int | None = None,
-    epoch: float | str | None = None,
+    epoch: float | str | datetime.date | None = None,
     transformation: str | int | None = None,
     pipeline: str | None = None,
     from_geoid: PathLike | None = None,
@@ -148,6 +149,11 @@ def convert_file(
     to_format: str | None = None,
     layer: str | None = None,
     escape_formulas: bool = False,
+    accuracy: float | None = None,
+    area: Sequence[float] | None = None,
+    to_epoch: float | str | datetime.date | None = None,
+    plate: str | None = None,
+    velocity_grid: PathLike | None = None,
 ) -> Report:
     """Convert the coordinates in a file of any size, and keep everything else in it.
 

@@ -1,5 +1,6 @@
 """A file as a Polars frame, with no output file in between."""
 
+import datetime
 import functools
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -27,7 +28,7 @@ class Keywords(TypedDict, total=False):
     ellipsoid: Ellipsoid | str | None
     method: str | None
     iterations: int | None
-    epoch: float | str | None
+    epoch: float | str | datetime.date | None
     transformation: str | int | None
     pipeline: str | None
     from_geoid: PathLike | None
@@ -42,6 +43,11 @@ class Keywords(TypedDict, total=False):
     layer: str | None
     append: bool
     on_error: Literal["stop", "blank", "drop"]
+    accuracy: float | None
+    area: Sequence[float] | None
+    to_epoch: float | str | datetime.date | None
+    plate: str | None
+    velocity_grid: PathLike | None
 
 
 def read_file(path: PathLike, to: Any = None, **keywords: Unpack[Keywords]) -> pl.DataFrame:

@@ -8,18 +8,19 @@ from typing import Any
 
 from geoconv._common.checks import finite, one_of, positive
 from geoconv._common.messages import Spelling, bad_request, option
+from geoconv._convert.epochs import as_year
 from geoconv._crs import Preferences
+from geoconv._datums.arguments import as_area
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._formats.contract import Reading, Writing
 from geoconv._formats.table import suffix_for
+from geoconv._plan.epochs import Motion
 from geoconv._plan.planner import Choices
 
 PathLike = str | os.PathLike[str]
 
 ON_ERROR = ("stop", "blank", "drop")
 ANGLES = ("degrees", "packed", "nmea")
-EPOCHS = (1800, 2200)
-"""Beyond these a number is no decimal year, but perhaps a date, a week or a count of seconds."""
 HEIGHT_UNITS = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937}
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
 
@@ -36,7 +37,7 @@ class Options:
     ellipsoid: Ellipsoid | str | None = None
     method: str | None = None
     iterations: int | None = None
-    epoch: float | str | None = None
+    epoch: Any = None
     transformation: str | int | None = None
     pipeline: str | None = None
     from_geoid: PathLike | None = None
@@ -56,6 +57,11 @@ class Options:
     to_format: str | None = None
     layer: str | None = None
     escape_formulas: bool = False
+    accuracy: float | None = None
+    area: Sequence[float] | None = None
+    to_epoch: Any = None
+    plate: str | None = None
+    velocity_grid: PathLike | None = None
 
     def __post_init__(self) -> None:
         self.on_error = one_of(option("on_error"), self.on_error, ON_ERROR)
@@ -66,16 +72,18 @@ class Options:
         if self.height is not None:
             self.height = finite(option("height"), self.height)
         if self.epoch is not None and not isinstance(self.epoch, str):
-            self.epoch = finite(option("epoch"), self.epoch)
-            if not EPOCHS[0] <= self.epoch <= EPOCHS[1]:
-                raise bad_request(
-                    "{epoch} is a decimal year, such as 2019.5, not {:.12g}", self.epoch
-                )
+            self.epoch = as_year("epoch", self.epoch)
+        if self.to_epoch is not None:
+            self.to_epoch = as_year("to_epoch", self.to_epoch)
+        if self.accuracy is not None:
+            self.accuracy = positive(option("accuracy"), self.accuracy)
+        if self.area is not None:
+            self.area = as_area(self.area)
         if isinstance(self.columns, str):
             self.columns = self.columns.split(",")
         if isinstance(self.grid_dirs, str | os.PathLike):
             self.grid_dirs = [self.grid_dirs]
-        for name in ("from_geoid", "to_geoid"):  # as a shell variable that is not set would give
+        for name in ("from_geoid", "to_geoid", "velocity_grid"):  # as from an unset shell variable
             if getattr(self, name) == "":
                 raise bad_request("{} needs a grid, and is empty", option(name))
         self._check_origin()
@@ -128,8 +136,9 @@ class Options:
 
     @property
     def choices(self) -> Choices:
-        shift = Preferences(transformation=self.transformation, grid_dirs=self.grid_dirs)
-        return Choices(shift, self.method, self.iterations, self.from_geoid, self.to_geoid)
+        shift = Preferences(self.transformation, self.area, self.grid_dirs, self.accuracy)
+        motion = Motion(self.to_epoch, self.plate, self.velocity_grid)
+        return Choices(shift, self.method, self.iterations, self.from_geoid, self.to_geoid, motion)
 
 
 def _one_or_three(flag: Spelling, value: Any) -> list[Any]:

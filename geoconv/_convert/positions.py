@@ -7,13 +7,17 @@ import polars as pl
 
 from geoconv._common.column_names import stated_unit
 from geoconv._common.messages import Message, bad_request
-from geoconv._convert.options import EPOCHS, Options
+from geoconv._convert.epochs import EPOCHS, dates_as_years
+from geoconv._convert.options import Options
 from geoconv._convert.source import Source
 from geoconv._formats.cells import Floats, NumberReader
 from geoconv._formats.contract import Batch, Mask
 from geoconv._formats.text import angles
 
-_EXPECTED = {"zone": "a zone, such as 32 (north) or -32 (south)", "epoch": "a decimal year"}
+_EXPECTED = {
+    "zone": "a zone, such as 32 (north) or -32 (south)",
+    "epoch": "a decimal year or a date",
+}
 
 
 @dataclasses.dataclass
@@ -67,6 +71,8 @@ class PositionReader:
         cells = [batch.frame.get_column(name) for name in self.columns]
         if source.zone_column:
             cells[count] = _zones(cells[count])
+        if source.epoch_column:
+            cells[-1] = dates_as_years(cells[-1])
         values, misread = [], {}
         for index, (numbers, unread) in enumerate(self.numbers.read(cells)):
             expected = "a number"

@@ -3,16 +3,25 @@
 import dataclasses
 
 from geoconv._common.messages import Message, Note, bad_request, option
+from geoconv._convert.epochs import check_epochs, plan_in_frame, with_epoch, year_or_column
 from geoconv._convert.options import Options
 from geoconv._convert.source import Source, find_source
 from geoconv._crs import from_proj
 from geoconv._ellipsoid import as_ellipsoid
 from geoconv._formats.contract import Reader
-from geoconv._plan.planner import Plan, plan, plan_nothing, plan_pipeline
+from geoconv._plan.planner import Plan, plan_nothing, plan_pipeline
 from geoconv._plan.system import LOCAL, System, name_of
 from geoconv._projections.zones import check_zone
 
-_CONVERTING = ("to", "method", "iterations", "transformation", "from_geoid", "to_geoid")
+_CONVERTING: tuple[str, ...] = (
+    "to",
+    "method",
+    "iterations",
+    "transformation",
+    "from_geoid",
+    "to_geoid",
+)
+_CONVERTING += ("accuracy", "area", "to_epoch", "plate", "velocity_grid")
 
 
 def check_request(options: Options, needs_target: bool = True) -> None:
@@ -41,8 +50,9 @@ def prepare(
     given = options.pipeline
     pipeline = None if given is None else from_proj(given, grid_dirs=options.grid_dirs)
     takes = None if pipeline is None else System(end=pipeline._kinds()[0])
+    options = dataclasses.replace(options, epoch=year_or_column(options.epoch, reader))
     source = find_source(reader, options, note, takes)
-    system = source.system
+    system = with_epoch(source.system, options.epoch, options.from_ is not None, reader)
     if system.has_height and system.heights.kind is None:
         note(Message("its heights are not declared, and were taken as above the ellipsoid"))
         system = dataclasses.replace(system, heights=dataclasses.replace(system.heights, kind="h"))
@@ -51,18 +61,23 @@ def prepare(
     elif options.to is None:
         found = plan_nothing(system, keep_unit)
     else:
-        found = plan(system, _target(system, options), options.choices)
+        found = _plan_target(system, reader, options, note)
     for message in found.messages:
         note(message)
-    if "epoch" in found.operation._needs:
-        if options.epoch is None:
-            raise bad_request(
-                "the transformation changes with time; give {epoch}, as a decimal year or a column"
-            )
-    elif options.epoch is not None:
-        note(Message("{epoch} has no effect, as nothing in this conversion changes with time"))
+    if "epoch" not in found.operation._needs:
         source = dataclasses.replace(source, epoch_column=None)
+    check_epochs(found, options.epoch, reader, note)
     return source, found
+
+
+def _plan_target(system: System, reader: Reader, options: Options, note: Note) -> Plan:
+    target, choices = _target(system, options), options.choices
+    if system.epoch is None and (options.epoch or reader.times is not None):
+        # Each row has an epoch of its own, so one that the target carries is a change.
+        motion = dataclasses.replace(choices.motion, to_epoch=options.to_epoch or target.epoch)
+        choices = dataclasses.replace(choices, motion=motion)
+    frame = None if options.from_ and not name_of(options.from_) else reader.declared.frame
+    return plan_in_frame(system, target, choices, frame, note)
 
 
 def _target(source: System, options: Options) -> System:

@@ -11,6 +11,7 @@ import numpy as np
 import polars as pl
 
 from geoconv._common.messages import Message, Note, bad_data, listed, warning
+from geoconv._convert.epochs import years_of_rows
 from geoconv._convert.options import Options
 from geoconv._convert.positions import PositionReader, Positions
 from geoconv._convert.request import prepare
@@ -99,6 +100,8 @@ class Stream:
         for message in reader.notes:
             note(message)
         self.positions = PositionReader(self._source, options)
+        timed = "epoch" in self.plan.operation._needs and options.epoch is None
+        self._times = reader.times if timed else None
         self.tally = Tally()
         self._sampled = self._deep = self._flat = 0
         self._holds_missing = True
@@ -112,6 +115,8 @@ class Stream:
         carried = set(self.layout.names) - set(self.layout.new)
         if native:
             carried = set(self._source.letter_columns.values())
+        if self._times is not None:
+            carried |= {*self._times.meta.root_names()}
         for batch in self.reader.batches(self.positions.columns, carried):
             yield batch, *self._convert(batch)
         for message in [*self.reader.notes, *self._remarks()]:
@@ -155,7 +160,7 @@ class Stream:
 
     def _apply(self, positions: Positions) -> list[Floats]:
         operation = self.plan.operation
-        given: dict[str, Any] = {"epoch": self._options.epoch, **positions.per_point}
+        given = positions.per_point
         with tallying() as counts:
             columns: Any = operation(*positions.values, **{n: given[n] for n in operation._needs})
         self._counts.update(counts)
@@ -175,6 +180,8 @@ class Stream:
 
     def _convert(self, batch: Batch) -> tuple[list[pl.Series], Mask | None]:
         positions = self.positions.read(batch)
+        if self._times is not None:
+            positions.per_point["epoch"] = years_of_rows(batch.frame, self._times)
         if self._source.system.name == "ecef":
             self._sample(positions)
         results = self._apply(positions)

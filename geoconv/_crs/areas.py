@@ -237,15 +237,23 @@ class WatchedRoute(Route):
 
     _lookout: Lookout | None
 
-    def __init__(self, lookout: Lookout, label: str, ends: tuple[Kind, Kind]) -> None:
+    def __init__(
+        self,
+        lookout: Lookout,
+        label: str,
+        ends: tuple[Kind, Kind],
+        epochs: tuple[float | None, float | None],
+    ) -> None:
         super().__init__([*lookout.lead, *lookout.middle, *lookout.tail], label, ends)
-        self._set(**self._parameters, _lookout=lookout if lookout.limits else None)
+        times = {"_from_epoch": epochs[0], "_to_epoch": epochs[1]}
+        self._set(**self._parameters, **times, _lookout=lookout if lookout.limits else None)
 
     def _reversed(self) -> dict[str, Any]:
         """The parameters of the route that goes back."""
         lookout = self._lookout and self._lookout.inverse
         turned = {"_moves": tuple(reverse(self._moves)), "_ends": self._ends[::-1]}
-        return self._parameters | turned | {"_lookout": lookout}
+        times = {"_from_epoch": self._to_epoch, "_to_epoch": self._from_epoch}
+        return self._parameters | turned | times | {"_lookout": lookout}
 
     def _forward(self) -> list[Step]:
         if self._lookout is None:

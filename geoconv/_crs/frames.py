@@ -175,6 +175,18 @@ def _joined(first: Candidate, second: Candidate) -> Candidate | None:
     )
 
 
+def as_geographic(source: Any, target: Any, area: Area | None) -> list[Candidate]:
+    """The ways between two geocentric CRSs that PROJ finds for their geographic twins."""
+    codes = [_hubs().get(_datum(each) or "") for each in (source, target)]
+    if None in codes:
+        return []
+    a, b = map(database.as_crs, codes)
+    there, back = database.candidates(source, a, None)[0], database.candidates(b, target, None)[0]
+    started = (_joined(there, each) for each in database.candidates(a, b, area))
+    ways = filter(None, (_joined(each, back) for each in started if each))
+    return [each for each in ways if not passes_wgs84(each)]
+
+
 def passes_wgs84(candidate: Candidate) -> bool:
     """Whether it goes into the WGS 84 ensemble and out again."""
     return sum(bool(re.search(r"WGS 84(?! \(G| \(T)", n)) for n in candidate.name.split(" + ")) > 1

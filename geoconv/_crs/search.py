@@ -10,9 +10,9 @@ from typing import Any, Literal
 
 from geoconv._common.messages import Message, Spelling, joined
 from geoconv._crs import database
-from geoconv._crs.areas import WORLD
+from geoconv._crs.areas import WORLD, overlap, size
 from geoconv._crs.database import Candidate
-from geoconv._crs.frames import Detour, as_itrf, is_global, passes_wgs84
+from geoconv._crs.frames import Detour, as_geographic, as_itrf, is_global, passes_wgs84
 from geoconv._crs.moves import Move, reverse
 from geoconv._crs.outcomes import shortlist
 from geoconv._crs.proj_pipeline import read_pipeline
@@ -21,6 +21,10 @@ from geoconv._crs.ranking import as_listed
 from geoconv._crs.systems import Crs
 from geoconv._datums.arguments import Area
 from geoconv._datums.grids.files import find_grid, grid_folders
+
+
+class NoWayError(ValueError):
+    """No transformation, or not the one that was asked for, joins the two systems."""
 
 
 def _matching(transformation: object, found: list[Candidate]) -> list[Candidate]:
@@ -100,24 +104,33 @@ class Search:
         for found in self.direct(area):
             # The ensemble would throw away the centimetres for which an ITRF is used.
             if found := self.usable(c for c in found if not (precise and passes_wgs84(c))):
-                return found
+                return found + self.usable(self._wider(found, area))
         # One datum needs no transformation, wherever its systems are used.
         same = [c for each in self.direct(WORLD) for c in each if c.name == database.NO_CHANGE.name]
         return same or self.usable(self.detours(area))
+
+    def _wider(self, found: list[Candidate], area: Area | None) -> list[Candidate]:
+        """Between geocentric systems, a few national ways keep PROJ from the continental ones."""
+        a, b = self._pairs[0]
+        widest = max(size(overlap(each.area, area)) for each in found)
+        if not (a.is_geocentric and b.is_geocentric) or widest >= size(area) / 2:
+            return []
+        ways = as_listed(as_geographic(a, b, area), area)
+        return [each for each in ways if size(overlap(each.area, area)) > 2 * widest]
 
     def named(self, transformation: object, area: Area | None) -> Candidate:
         offered = [each for found in self.direct(area, superseded=True) for each in found]
         wider = (
             lambda: offered,
             lambda: [each for found in self.direct(WORLD, superseded=True) for each in found],
-            lambda: self.detours(area),
+            lambda: self.ways(area),
             lambda: self.detours(area, through_wgs84=True),
         )
         for look in wider:
             if fitting := _matching(transformation, look()):
                 return self.checked(fitting[0])
         problem = f"the transformation {transformation!r} does not lead {self.between}"
-        raise ValueError(Message("{}.{}", problem, self.choices(offered or self.detours(area))))
+        raise NoWayError(Message("{}.{}", problem, self.choices(offered or self.detours(area))))
 
     def find(self, name: str) -> Path:
         return find_grid(database.grid_names(name), self._folders)
@@ -191,7 +204,7 @@ class Search:
         problem = f"no transformation {self.between} is known{f' in {area}' if area else ''}"
         if rough := self.usable(self.detours(area, through_wgs84=True)):
             problem += ", except through WGS 84, which is good to metres and has to be chosen"
-        return ValueError(Message("{}.{}", problem, self.choices(rough) if rough else others))
+        return NoWayError(Message("{}.{}", problem, self.choices(rough) if rough else others))
 
 
 def _datum_name(crs: Any) -> str:

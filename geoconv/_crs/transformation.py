@@ -23,7 +23,7 @@ from geoconv._crs.route import kept_fields
 from geoconv._crs.search import Search
 from geoconv._crs.systems import Crs
 from geoconv._datums.arguments import Area, as_area
-from geoconv._datums.grids.files import Paths, as_paths
+from geoconv._datums.grids.files import Paths, as_paths, reading_once
 from geoconv._engine import Kind
 from geoconv._engine.epochs import decimal_years
 from geoconv._geocentric.operations import EcefToGeodetic, GeodeticToEcef
@@ -46,8 +46,6 @@ class CrsTransformation(WatchedRoute):
     _candidates: tuple[Candidate, ...]
     _systems: tuple[tuple[str, str], ...]
     """The label and the WKT of each end."""
-    _epochs: tuple[float | None, float | None]
-    """The epoch that each end is known to have."""
 
     def __init__(
         self,
@@ -57,9 +55,9 @@ class CrsTransformation(WatchedRoute):
         shift: "Shift",
         epochs: tuple[float | None, float | None],
     ) -> None:
-        super().__init__(lookout, "", ends)
+        super().__init__(lookout, "", ends, epochs)
         own = {"_chosen": shift.chosen, "_candidates": shift.candidates}
-        self._set(**self._parameters, **own, _systems=systems, _epochs=epochs)
+        self._set(**self._parameters, **own, _systems=systems)
 
     def __repr__(self) -> str:
         count = len(self._candidates)
@@ -104,12 +102,11 @@ class CrsTransformation(WatchedRoute):
     @functools.cached_property
     def inverse(self) -> "CrsTransformation":
         back = CrsTransformation.__new__(CrsTransformation)
-        turned = {"_systems": self._systems[::-1], "_epochs": self._epochs[::-1]}
-        back._set(**self._reversed() | turned)
+        back._set(**self._reversed() | {"_systems": self._systems[::-1]})
         return back
 
     def _check_epoch(self, epoch: Any) -> None:
-        own = self._epochs[0]
+        own = None if "epoch" in self._needs else self._from_epoch
         if own is not None and (abs(decimal_years(epoch) - own) > SAME_EPOCH).any():
             raise ValueError(
                 f"{self!r} is for points at the epoch {own:g}, which a CRS carries, and epoch= "
@@ -301,6 +298,7 @@ def find_shift(source: Crs, target: Crs, preferences: Preferences) -> Shift:
     area = search.usual_area if preferences.area is None else as_area(preferences.area)
     if isinstance(transformation, str) and transformation.lower() == "none":
         return _no_shift(search)
-    if transformation is not None:
-        return _as_named(search, transformation, area, accuracy)
-    return _ranked(search, area, accuracy, Ranking if preferences.area is None else _ForAll)
+    with reading_once():
+        if transformation is not None:
+            return _as_named(search, transformation, area, accuracy)
+        return _ranked(search, area, accuracy, Ranking if preferences.area is None else _ForAll)

@@ -286,6 +286,10 @@ class Chain(Operation):
     def _kinds(self) -> tuple[Kind, Kind]:
         return self._ends
 
+    def _check_epoch(self, epoch: Any) -> None:
+        if "epoch" not in self._needs:
+            self._links[0]._check_epoch(epoch)
+
     def _forward(self) -> list[Step]:
         return through_time([(k._steps, k._from_epoch, k._to_epoch) for k in self._links])
 

@@ -11,13 +11,14 @@ from typing import Any
 from geoconv._common.messages import Message, bad_request, option
 from geoconv._crs import Crs, CrsTransformation, Preferences, Shift, find_shift
 from geoconv._crs.areas import Limit, Lookout, WatchedRoute
-from geoconv._crs.moves import Axes, Meridian, Move, reverse
+from geoconv._crs.moves import Axes, Meridian, Move, reverse, sparing_elevations
 from geoconv._datums import Geoid
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._ellipsoidal import EcefToEllipsoidal, GeodeticToEllipsoidal
 from geoconv._engine import Kind, Operation
 from geoconv._geocentric.operations import EcefToGeodetic, GeodeticToEcef
 from geoconv._local import EcefToEnu, EnuToAer, EnuToNed, GeodeticToEnu
+from geoconv._plan.epochs import Motion, at_epoch, is_timed, plan_time
 from geoconv._plan.system import LOCAL, Heights, System, flat, geographic
 from geoconv._projections import Utm
 
@@ -40,6 +41,7 @@ class Choices:
     iterations: int | None = None
     from_geoid: str | os.PathLike[str] | None = None
     to_geoid: str | os.PathLike[str] | None = None
+    motion: Motion = dataclasses.field(default_factory=Motion)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -49,6 +51,8 @@ class Plan:
     """The target, with all that the route has settled."""
     messages: tuple[Message, ...] = ()
     transformation: str | None = None
+    is_timed: bool = False
+    """Whether the result depends on the epoch, be that the call's or the source's."""
 
 
 def plan(source: System, target: System, choices: Choices) -> Plan:
@@ -60,7 +64,10 @@ def plan(source: System, target: System, choices: Choices) -> Plan:
     route = _Route(source, target, choices)
     route.leave_source()
     route.mark()
+    late = route.heights.kind == "elevation"  # the ground's rise shows only in h
+    route.move_in_time(not late)
     route.change_datum()
+    route.move_in_time(late)
     route.mark()
     route.reach_target()
     for name, use in _USES.items():
@@ -75,7 +82,7 @@ def plan_pipeline(source: System, operation: Operation) -> Plan:
     route = _Route(source, System(end=gives), Choices())
     if takes.height == "h":
         route.use_heights("the pipeline takes")
-    route.moves.append(operation)
+    route.add_timed([operation], source.epoch)
     if "height" not in operation._keeps:
         route.heights = Heights(gives.height)
     return route.finish()
@@ -86,7 +93,7 @@ def plan_nothing(source: System, keep_unit: bool) -> Plan:
     system = dataclasses.replace(source, zone=source.zone or 1)  # zones need no step
     if keep_unit and source.has_height:
         system = dataclasses.replace(system, heights=Heights(source.heights.kind, source.metres[2]))
-    route = _Route(system, system, Choices())
+    route = _Route(system, dataclasses.replace(system, epoch=None), Choices())
     if not source.has_height:
         route.moves += [EcefToGeodetic(), GeodeticToEcef()]  # which cancel, but need all three
     return Plan(route.finish().operation, source)
@@ -109,6 +116,27 @@ class _Route:
         self._in_ecef = False
         self._ellipsoid = source.ellipsoid
         self._marks: list[tuple[int, bool]] = []
+        self._timing = plan_time(source, target, choices.motion, choices.shift.grid_dirs)
+        self._is_timed = False
+
+    def add_timed(self, moves: list[Move], year: float | None) -> None:
+        """Add `moves`, to be run at `year` if that is known."""
+        if year is not None:
+            self._is_timed |= any(map(is_timed, moves))
+        self.moves += at_epoch(moves, year)
+
+    def move_in_time(self, now: bool) -> None:
+        if not (now and (mover := self._timing.mover)):
+            return
+        moves: list[Move] = [mover]
+        if not self._in_ecef:
+            moves = [GeodeticToEcef(self._ellipsoid), mover, EcefToGeodetic(self._ellipsoid)]
+        if self.heights.kind == "h":
+            self._set_heights(self.heights)
+        else:
+            moves = sparing_elevations(moves, "elevation")
+        self.add_timed(moves, self._timing.start)
+        self._messages += self._timing.notes
 
     def mark(self) -> None:
         """Note where a leg ends, and whether in ECEF. Areas are watched there."""
@@ -144,16 +172,15 @@ class _Route:
             _kind(target, heights.kind),
         )
         lookout = self._lookout(moves)
+        epochs = self._timing.start, self._timing.end
         if self._shift and source.crs and target.crs:
             systems = tuple((crs.label, crs.crs.to_wkt()) for crs in (source.crs, target.crs))
-            epochs = None, None
             operation: Operation = CrsTransformation(lookout, ends, systems, self._shift, epochs)
         else:
-            operation = WatchedRoute(lookout, f"<{source} to {target}>", ends)
+            operation = WatchedRoute(lookout, f"<{source} to {target}>", ends, epochs)
         name = self._shift.name if self._shift else None
-        return Plan(
-            operation, dataclasses.replace(target, heights=heights), (*self._messages,), name
-        )
+        target = dataclasses.replace(target, heights=heights, epoch=self._timing.end)
+        return Plan(operation, target, (*self._messages,), name, self._is_timed)
 
     def leave_source(self) -> None:
         source, ellipsoid, method = self.source, self._ellipsoid, self.choices.method
@@ -335,7 +362,8 @@ class _Route:
         before, self.moves = self.moves[laid:], self.moves[:laid]
         self._in_ecef = self.target.name == "ecef" and not self.choices.to_geoid
         after = [GeodeticToEcef(target.ellipsoid)] * self._in_ecef
-        self.moves += shift.moves(sort, before, after)
+        self._timing.check(shift)
+        self.add_timed(shift.moves(sort, before, after), self._timing.of_shift)
         self._ellipsoid = target.ellipsoid
 
 

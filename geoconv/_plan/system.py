@@ -9,6 +9,7 @@ from geoconv._common.checks import one_of
 from geoconv._common.coordinates import ANGLES_AND_METRE, METRES
 from geoconv._crs import Crs
 from geoconv._crs.database import as_crs, pyproj
+from geoconv._crs.frames import split_epoch
 from geoconv._crs.systems import flat as flat
 from geoconv._crs.systems import unbound as unbound
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid
@@ -94,8 +95,9 @@ class System:
 
     @classmethod
     def of_crs(cls, given: Any, **parts: Any) -> "System":
+        given, epoch = split_epoch(given)
         crs = Crs(given)
-        parts = {"heights": Heights.of(crs.crs)} | parts
+        parts = {"heights": Heights.of(crs.crs), "epoch": epoch} | parts
         return cls(crs=crs, datum=crs.horizontal, ellipsoid=crs.ellipsoid, **parts)
 
     def __bool__(self) -> bool:
