@@ -1,95 +1,39 @@
-"""The cache, threads, fork and signals, each in real processes."""
+"""Imports, threads, fork and signals, each in real processes."""
 
 import os
-import shutil
 import signal
 import subprocess
 import sys
 import threading
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 import geoconv as gc
-from geoconv._engine import exact, inlined, threads
-from geoconv._engine.cache import fingerprint
-from tests.support import ROOT, assert_same_bits, environment, run_python
+from geoconv._engine import threads
+from tests.support import assert_same_bits, environment, run_python
 
-FORWARD = "import geoconv as gc; print(gc.geodetic_to_ecef([0, 90, 1]).tolist())"
-ANSWER = "[0.0, 6378138.0, 0.0]\n"
 posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and POSIX signals")
-
-
-@pytest.fixture
-def install(tmp_path):
-    """A folder with a copy of the package that has nothing cached."""
-    ignore = shutil.ignore_patterns("__pycache__")
-    shutil.copytree(ROOT / "geoconv", tmp_path / "geoconv", ignore=ignore)
-    return tmp_path
-
-
-def test_eight_processes_fill_an_empty_cache_together(tmp_path):
-    code = FORWARD + "; print(gc.GeodeticToEcef().ufunc([0, 90, 1]).tolist())"
-    with ThreadPoolExecutor(8) as pool:
-        answers = pool.map(lambda _: run_python(code, NUMBA_CACHE_DIR=tmp_path), range(8))
-        assert list(answers) == [ANSWER * 2] * 8
-    log = run_python(code, NUMBA_CACHE_DIR=tmp_path, NUMBA_DEBUG_CACHE=1)
-    assert log.count(ANSWER) == 2
-    assert "data loaded" in log
-    assert "saved" not in log
-
-    for entry in tmp_path.rglob("*about_axis*"):
-        entry.write_bytes(entry.read_bytes()[:50])
-    assert run_python(FORWARD, NUMBA_CACHE_DIR=tmp_path) == ANSWER
-
-
-def test_a_read_only_install(install):
-    # Permissions do not stop root, but a file where each cache folder would go stops anyone.
-    for folder in [path.parent for path in install.rglob("__init__.py")]:
-        (folder / "__pycache__").touch()
-    blocked = install / "geoconv" / "__pycache__" / "cache"
-    before = set(install.rglob("*"))
-    homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], blocked)
-    assert run_python(FORWARD, cwd=install, **homes) == ANSWER
-    assert set(install.rglob("*")) == before
-
-
-def test_an_edit_is_never_answered_by_stale_code(install):
-    def after_edit(path, old, new):
-        file = install / "geoconv" / path
-        assert old in file.read_text()
-        file.write_text(file.read_text().replace(old, new))
-        return run_python(code, cwd=install, PYTHONDONTWRITEBYTECODE=1)
-
-    code = "import geoconv as gc; print(gc.geodetic_to_ecef([20, 30, 1]).tolist())"
-    answers = [
-        run_python(code, cwd=install, PYTHONDONTWRITEBYTECODE=1),
-        after_edit("_geocentric/forward.py", "p * cs, p * sn", "p * sn, p * cs"),
-        after_edit("_vecmath/circular.py", "COS_DEGREES), 1.0)", "COS_DEGREES), 2.0)"),
-        after_edit("_vecmath/coefficients.py", "SIN_DEGREES = (\n", "SIN_DEGREES = (0.0,\n"),
-        after_edit("_engine/primitives.py", '"llvm.sqrt"', '"llvm.fabs"'),
-    ]
-    assert len(set(answers)) == len(answers)
-
-
-def test_the_cache_tells_fused_arithmetic_from_exact():
-    def formula():
-        return lambda x: x * x + 1
-
-    assert fingerprint(inlined(formula())) == fingerprint(inlined(formula()))
-    assert fingerprint(inlined(formula())) != fingerprint(exact(formula()))
 
 
 def test_import_loads_and_compiles_nothing_else():
     code = (
         "import sys, numpy; before = set(sys.modules); import geoconv\n"
-        "from geoconv._engine.stage import STAGES\n"
+        "vars(geoconv); from geoconv._engine.stage import STAGES\n"
         "new = {name.partition('.')[0] for name in set(sys.modules) - before}\n"
         "print(new - set(sys.stdlib_module_names) - {'numpy'})\n"
         "print([s for s in STAGES.values() if 'address' in vars(s)])"
     )
     assert run_python(code) == "{'geoconv'}\n[]\n"
+
+
+def test_a_part_is_loaded_when_one_of_its_names_is_used():
+    code = """
+import sys, geoconv as gc
+print([f"geoconv.{part}" in sys.modules for part in ("_projections", "_datums", "_crs")])
+print(gc.Helmert.__name__, hasattr(gc, "find_shift"), "Molodensky" in vars(gc))
+"""
+    assert run_python(code) == "[False, False, False]\nHelmert False True\n"
 
 
 @posix

@@ -10,6 +10,7 @@ import pytest
 import geoconv
 from geoconv._engine import compiler, inlined
 from geoconv._engine.cache import target
+from geoconv._engine.cache.targets import levels
 from geoconv._engine.stage import STAGES, Stage
 
 for module in pkgutil.walk_packages(geoconv.__path__, "geoconv."):
@@ -24,8 +25,12 @@ INSTRUCTIONS = re.compile(
 
 
 def faults(stage):
-    """What is not vector code in the loop of `stage`."""
-    function = str(compiler.optimise(stage.lower(), target()))
+    """What is not vector code in the loop of `stage`, at any level that is shipped."""
+    text, kinds = stage.lower(), levels(target().triple) or [target()]
+    return [fault for kind in kinds for fault in faults_in(str(compiler.optimise(text, kind)))]
+
+
+def faults_in(function):
     loop = re.search(r"^vector\.body[\w.]*:.*!llvm\.loop", function, re.MULTILINE | re.DOTALL)
     if not loop or not re.search(r"store <\d+ x (double|i64)>", loop[0]):
         return ["no vector loop"]

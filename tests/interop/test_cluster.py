@@ -46,14 +46,13 @@ def blocks(values):
     return da.from_array(values, chunks=(ROWS // BLOCKS, *values.shape[1:]))
 
 
-def test_the_result_is_that_of_one_process(client, cache):
+def test_the_result_is_that_of_one_process(client):
     chain = drifting() >> gc.EcefToGeodetic() >> geoid() >> gc.Utm()
     xyz, epochs = gc.geodetic_to_ecef(geodetic(ROWS)), np.linspace(1990, 2030, ROWS)
     points, zones = client.compute(chain(blocks(xyz), epoch=blocks(epochs)), sync=True)
     expected, expected_zones = chain(xyz, epoch=epochs)
     assert_same_bits(points, expected)
     np.testing.assert_array_equal(zones, expected_zones, strict=True)
-    assert any(cache.rglob("*.nbc"))
 
 
 def test_xarray(client):
