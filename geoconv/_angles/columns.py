@@ -5,69 +5,93 @@ digits, so it reads each distinct shape once. A column has few, and the digits o
 one shape stand in the same places, where array arithmetic takes them.
 """
 
-import collections
+import contextlib
 import itertools
 import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from geoconv._angles.grammar import Angle, normalise
 from geoconv._engine import Array
 
-Digits = NDArray[np.uint8]
+Rows = NDArray[np.intp]
+Bytes = NDArray[np.uint8]
+Digits = Bytes
 """A row for each of a shape's digits, in the order of writing, and a column for each text."""
 Reader = Callable[[str, Digits], Any]
 """From a normalised shape and its digits to the values. A `ValueError` makes them all NaN."""
 
-BLOCK = 1 << 16
+BLOCK = 1 << 15
 """So many rows are read at a time, so that their bytes stay in the cache."""
 _END = "\0"
-_ONES = bytes.maketrans(b"0123456789", b"1" * 10)
-_WIDE = re.compile(rb"\xef\xbc[\x90-\x99]")  # full-width digits: the last four bits are the value
-_WIDE_ONE = "１".encode()
-_ONE = re.compile(b"1|" + _WIDE_ONE)
+_ONE = re.compile("1|１".encode())
+_MIXER = 0x9E3779B97F4A7C15
 _EXACT = 2**53
 
 
 def _joined(texts: Any) -> bytes:
     """A list or a Polars series, as UTF-8 with `_END` between the texts."""
     if isinstance(texts, list):
-        joined: bytes = _END.join(texts).encode(errors="surrogatepass")
-    else:  # with no Python object for each row
-        joined = texts.str.join(_END).cast(sys.modules["polars"].Binary).item()
-    if joined.count(_END.encode()) >= len(texts):  # no text with that character is an angle
-        return _joined([text.replace(_END, "?") for text in texts])
-    return joined
+        return _END.join(texts).encode(errors="surrogatepass")
+    return bytes(texts.str.join(_END).cast(sys.modules["polars"].Binary).item())
 
 
-def _read_block(joined: bytes, reader: Reader, out: Array) -> None:
-    numbers = collections.defaultdict[bytes, int](itertools.count().__next__)
-    ones = joined.translate(_ONES)
-    shapes = (_WIDE.sub(_WIDE_ONE, ones) if b"\xef" in ones else ones).split(_END.encode())
-    kinds = np.fromiter(map(numbers.__getitem__, shapes), np.uint16, len(shapes))
-    strides = np.array([len(shape) + 1 for shape in numbers])[kinds]
-    starts, data = np.cumsum(strides) - strides, np.frombuffer(joined, np.uint8)
-    order, ends = np.argsort(kinds, kind="stable"), np.cumsum(np.bincount(kinds)).tolist()
-    for shape, (first, last) in zip(numbers, itertools.pairwise([0, *ends]), strict=True):
-        try:
-            text, rows = normalise(shape.decode(errors="surrogatepass")), order[first:last]
-            if places := [digit.end() - 1 for digit in _ONE.finditer(shape)]:
-                texts = sliding_window_view(data, len(shape))[starts[rows]]
-                out[rows] = reader(text, texts.T[places] & 15)
-        except ValueError:
-            continue
+def _runs(changes: NDArray[np.bool_]) -> Iterator[slice]:
+    """The stretches of a sequence, given where an item differs from the next."""
+    edges = [0, *(np.flatnonzero(changes) + 1).tolist(), len(changes) + 1]
+    return itertools.starmap(slice, itertools.pairwise(edges))
+
+
+def _by_length(texts: Any) -> Iterator[tuple[Rows, Bytes]]:
+    """Rows of one length, and their bytes, filled up with zeros to whole words."""
+    padded = _joined(texts) + bytes(8)
+    ends = np.flatnonzero(np.frombuffer(padded, np.uint8)[:-7] == 0)
+    if len(ends) > len(texts):  # no angle holds that character
+        yield from _by_length([text.replace(_END, "?") for text in texts])
+        return
+    lengths = np.diff(ends, prepend=-1) - 1
+    order = np.argsort(lengths.astype(np.uint16), kind="stable")  # by counting
+    for run in _runs(np.diff(lengths[order]) != 0):
+        if length := int(lengths[order[run.start]]):
+            width, rows = length + -length % 8, order[run]
+            windows = np.ndarray(len(padded) - width + 1, f"V{width}", padded, strides=1)
+            codes = windows[ends[rows] - length].view(np.uint8).reshape(-1, width)
+            codes[:, length:] = 0
+            yield rows, codes
+
+
+def _by_shape(rows: Rows, codes: Bytes) -> Iterator[tuple[Rows, bytes, Bytes]]:
+    """Rows of one shape, the shape, and their bytes."""
+    is_digit = codes - ord("0") < 10
+    if (codes == 0xEF).any():  # a full-width digit is EF BC 90 to EF BC 99
+        is_digit[:, 2:] |= (
+            (codes[:, :-2] == 0xEF) & (codes[:, 1:-1] == 0xBC) & (codes[:, 2:] - 0x90 < 10)
+        )
+    shapes = codes - ((codes & 15) - 1) * is_digit
+    hashes = np.zeros(len(rows), np.uint64)
+    for word in (words := shapes.view(np.uint64)).T:
+        hashes = (hashes ^ hashes >> 32 ^ word) * _MIXER
+    order = np.argsort(hashes)  # which only brings equal shapes together
+    changes = np.logical_or.reduce([np.diff(word[order]) != 0 for word in words.T])
+    for run in _runs(changes):
+        some = order[run]
+        yield rows[some], shapes[some[0]].tobytes().rstrip(b"\0"), codes.take(some, axis=0)
 
 
 def read_column(texts: Sequence[str] | Any, reader: Reader, each: tuple[int, ...] = ()) -> Array:
     """`reader`'s values, of shape `each`, for a list or a Polars series with no text missing."""
     values = np.full((len(texts), *each), np.nan)
     for start in range(0, len(texts), BLOCK):
-        _read_block(_joined(texts[start : start + BLOCK]), reader, values[start : start + BLOCK])
+        for group in _by_length(texts[start : start + BLOCK]):
+            for rows, shape, codes in _by_shape(*group):
+                if places := [digit.end() - 1 for digit in _ONE.finditer(shape)]:
+                    with contextlib.suppress(ValueError):
+                        text = normalise(shape.decode(errors="surrogatepass"))
+                        values[start + rows] = reader(text, codes.T[places] & 15)
     return values
 
 
@@ -76,8 +100,11 @@ def _whole(digits: Digits, dtype: type) -> NDArray[Any]:
     number: NDArray[Any] = np.zeros(digits.shape[1], dtype)
     for start in range(0, len(digits), 15):
         some = digits[start : start + 15]
-        part = (10.0 ** np.arange(len(some)))[::-1] @ some
-        number = number * 10 ** len(some) + part.astype(np.int64).astype(dtype)
+        part = some[0].astype(np.int64)
+        for row in some[1:]:
+            part *= 10
+            part += row
+        number = number * 10 ** len(some) + part.astype(dtype) if start else part.astype(dtype)
     return number
 
 

@@ -47,20 +47,40 @@ def round_decimals(angle: float, *, parts: float) -> tuple[float, float]:
 
 @stage("minutes", "count")
 def take_minutes(count: float, *, per_minute: float) -> tuple[float, float]:
-    minutes = floor(count / per_minute)
-    return minutes, fma(-per_minute, minutes, count)
+    minutes = rint(count * (1 / per_minute))
+    rest = fma(-per_minute, minutes, count)
+    return select(rest < 0, (minutes - 1, rest + per_minute), (minutes, rest))
+
+
+@exact
+def _divided(x: float, divisor: float) -> float:
+    """x/divisor for a constant divisor, with no division in the loop. `fma` finds the remainder."""
+    first = x * (1 / divisor)
+    return fma(fma(-first, divisor, x), 1 / divisor, first)
 
 
 @stage("last")
 def last_field(count: float, rest: float, *, per_unit: float) -> float:
-    return (count + rest) / per_unit
+    return _divided(count + rest, per_unit)
+
+
+@stage("sign", "degrees", "minutes", "last")
+def round_dms(angle: float, *, per_unit: float) -> tuple[float, float, float, float]:
+    """`cut`, `take_minutes` and `last_field` at once, to the nearest 1/`per_unit` of a second."""
+    size, parts = select(is_finite(angle), abs(angle), NAN), 3600 * per_unit
+    degrees = floor(size)
+    count = rint((size - degrees) * parts)
+    degrees, count = select(count == parts, (degrees + 1, 0.0), (degrees, count))
+    minutes, count = take_minutes(count, per_minute=60 * per_unit)
+    sign = select(size == size, copysign(1.0, angle), NAN)
+    return sign, degrees, minutes, _divided(count, per_unit)
 
 
 @exact
 def _quotient(whole: float, part: float, divisor: float) -> float:
-    """(whole + part)/divisor, as good as rounded once."""
+    """(whole + part)/divisor, as good as rounded once. A tie needs the last step to divide."""
     total, lost = two_sum(whole, part)
-    first = total / divisor
+    first = total * (1 / divisor)
     return first + (fma(-first, divisor, total) + lost) / divisor
 
 

@@ -52,6 +52,8 @@ def _splitting(with_seconds: bool, decimals: int | None) -> Program:
     steps = [_cut(parts, ulps=0.5) if decimals is None else _cut(parts, margin=1.0)]
     steps += [step(formulas.take_minutes, per_minute=60 * per_unit)] * with_seconds
     steps += [step(formulas.last_field, per_unit=per_unit)]
+    if with_seconds and decimals is not None:
+        steps = [step(formulas.round_dms, per_unit=per_unit)]
     return Program(steps, ["angle"], ["sign", "degrees", *["minutes"] * with_seconds, "last"])
 
 

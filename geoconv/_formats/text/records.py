@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geoconv._formats.contract import Mask
+from geoconv._formats.text.bare_quotes import quote_cells
 from geoconv._formats.text.decoding import CR, LF, line_ends
 
 QUOTE, SPACE, TAB = b'" \t'
@@ -64,7 +65,7 @@ def regular(chunk: bytes, delimiter: str) -> tuple[bytes, bytes]:
     if b'"' in chunk:
         delimiters = b" \t" if delimiter == " " else delimiter.encode()
         if not _quotes_are_regular(chunk, delimiters):
-            chunk = _repair_quotes(chunk, delimiters)
+            chunk = quote_cells(chunk, delimiters) or _repair_quotes(chunk, delimiters)
         if np.count_nonzero(_codes(chunk) == QUOTE) % 2:
             ends = np.flatnonzero(_unquoted(chunk, line_ends(chunk)))
             cut = ends[-1] + 1 if ends.size else 0
