@@ -60,7 +60,7 @@ class _ColumnarReader(Reader):
         wanted = [name for name in self.names if name in numeric or name in carried]
         with _reading(self.description):
             for table in self._tables():
-                named = table.rename_columns(self.names).select(wanted)
+                named = pa.table(table.columns, self.names).select(wanted)  # without extensions
                 yield Batch(pl.DataFrame(named), counting("row", self._done), native=table)
                 self._done += len(table)
 
