@@ -39,6 +39,24 @@ SYSTEMS = {
         (-60, 180),
     ),
 }
+# PROJ's string says the same to both sides.
+_WORLD = (-85, -180), (85, 180)
+NATIONAL = {
+    "oblique stereographic": ("sterea +lat_0=52.2 +lon_0=5.4 +k=0.9999", (50.7, 3.2), (53.7, 7.2)),
+    "stereographic": ("stere +lat_0=40 +lon_0=-100", (24, -125), (50, -66)),
+    "Hotine": ("omerc +lat_0=4 +lonc=115 +alpha=53.3 +gamma=53.1", (0.8, 109), (7.7, 119.3)),
+    "Swiss": ("somerc +lat_0=46.95 +lon_0=7.44", (45.8, 6), (47.8, 10.5)),
+    "Krovak": ("krovak +ellps=bessel", (47.7, 12), (51.1, 22.6)),
+    "modified Krovak": ("mod_krovak +ellps=bessel", (48.5, 12), (51.1, 18.9)),
+    "azimuthal equal area": ("laea +lat_0=52 +lon_0=10", (25, -35), (84, 45)),
+    "Cassini": ("cass +lat_0=31.7 +lon_0=35.2", (29.4, 34.2), (33.3, 35.7)),
+    "polyconic": ("poly +lon_0=-54", (-35, -74), (7, -25)),
+    "Colombia urban": ("col_urban +lat_0=4.68 +lon_0=-74.15 +h_0=2550", (4.4, -74.3), (4.9, -74)),
+    "New Zealand": ("nzmg +ellps=intl", (-47.3, 166.4), (-34.1, 178.6)),
+    "equal-area cylinder": ("cea +lat_ts=30", *_WORLD),
+    "equidistant cylinder": ("eqc", *_WORLD),
+    "Equal Earth": ("eqearth", *_WORLD),
+}
 
 
 def _race(name, inverse, count):
@@ -59,6 +77,38 @@ def fixed(name, inverse, count):
     return _race(name, inverse, count)[1]
 
 
+def national(name, inverse, count):
+    import pyproj
+
+    text, low, high = NATIONAL[name]
+    text = f"+proj={text}" if "ellps" in text else f"+proj={text} +ellps=WGS84"
+    operation, transform = gc.from_proj(text), pyproj.Transformer.from_pipeline(text).transform
+    points = np.random.default_rng(0).uniform((*low[::-1], 0), (*high[::-1], 3000), (count, 3))
+    if inverse:
+        operation, points = operation.inverse, operation(points)
+    direction = "INVERSE" if inverse else "FORWARD"
+    peer = functools.partial(transform, *points.T[:2].copy(), direction=direction)
+    return Race(lambda threads: operation(points, threads=threads), {"pyproj": peer})
+
+
+def references(reading, count):
+    """MGRS all over the world. The faster peer, mgrs, is slow, so there are fewer points."""
+    import mgrs
+
+    points = np.random.default_rng(0).uniform((-80, -180), (84, 180), (count // 40, 2))
+    texts, geotrans = gc.geodetic_to_mgrs(points), mgrs.MGRS()
+    rows, strings = points.tolist(), texts.tolist()
+    if reading:
+        return Race(
+            lambda threads: gc.mgrs_to_geodetic(texts, threads=threads),
+            {"mgrs": lambda: [geotrans.toLatLon(text) for text in strings]},
+        )
+    return Race(
+        lambda threads: gc.geodetic_to_mgrs(points, threads=threads),
+        {"mgrs": lambda: [geotrans.toMGRS(*row) for row in rows]},
+    )
+
+
 def to_own_zones(count):
     """pyproj cannot choose zones, so the points lie in one and it is told which."""
     points, race = _race("UTM", False, count)
@@ -77,4 +127,19 @@ class Projections(_Races):
         **{f"from {name}": functools.partial(fixed, name, True) for name in SYSTEMS},
         "to UTM, a zone for each point": to_own_zones,
         "from UTM, a zone for each point": from_own_zones,
+    }
+
+
+class NationalGrids(_Races):
+    races = {
+        f"{way} {name}": functools.partial(national, name, way == "from")
+        for name in NATIONAL
+        for way in ("to", "from")
+    }
+
+
+class Mgrs(_Races):
+    races = {
+        "to MGRS": functools.partial(references, False),
+        "from MGRS": functools.partial(references, True),
     }

@@ -180,6 +180,25 @@ def _rectifying_excess(quarters: Array, e2: float) -> Array:
     return np.asarray(np.sinc(np.outer(quarters, np.arange(1, len(c) + 1))) @ c)
 
 
+@functools.lru_cache(maxsize=128)
+def to_meridian(e2: float) -> tuple[Step, ...]:
+    """From lat to sn, cs and the series that `meridian_arc` takes."""
+    c = _meridian_harmonics(e2)[1]
+
+    def excess(s: Array) -> Array:
+        # sin(k*t)/(k*sin(t)) is the derivative of Chebyshev's polynomial over k².
+        integral = np.polynomial.Chebyshev([0, *c / np.arange(1, len(c) + 1) ** 2])
+        return np.asarray(integral.deriv()(1 - 2 * s))
+
+    return step(sincos_latitude), *fit(excess)
+
+
+@inlined
+def meridian_arc(lat: float, sn: float, cs: float, series: float) -> float:
+    """mu in degrees, for a formula that needs the sine and cosine anyway."""
+    return fma(sn * cs, series * (180 / math.pi), lat)
+
+
 @stage("s")
 def _right_angles_squared(lat: float) -> float:
     return lat * lat * (1 / 8100)

@@ -8,15 +8,26 @@ import pyproj
 import pytest
 
 import geoconv as gc
+from geoconv._projections.survey.new_zealand import UnboundedMapGrid
 from tests.projections import oracle
 from tests.projections.cases import CASES, Case, build, ground_distance, map_distance
 
 EVERY = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
-CONFORMAL = {k: c for k, c in CASES.items() if hasattr(c.projection, "convergence_and_scale")}
+# Metres by which PROJ's inverse misses its own forward map, which then judges ours alone.
+INEXACT = dict.fromkeys([gc.PolarStereographic, gc.Stereographic], 1e-5)
+INEXACT |= dict.fromkeys([gc.CassiniSoldner, gc.ModifiedKrovak], 1e-5)
+INEXACT |= dict.fromkeys([gc.LambertAzimuthalEqualArea, gc.CylindricalEqualArea], 2e-3)
+INEXACT |= {gc.EqualEarth: 2e-3, gc.ColombiaUrban: 3e-3, UnboundedMapGrid: 1e-4}
 
 
 def plain(projection):
     return projection._fixed if isinstance(projection, gc.Utm) else projection
+
+
+EXACT = {name: case for name, case in CASES.items() if oracle.knows(plain(case.projection))}
+CONFORMAL = {k: c for k, c in EXACT.items() if hasattr(c.projection, "convergence_and_scale")}
+# PROJ 9.5 takes the equidistant cylinder's ellipsoid for a sphere.
+SHARED = {name: case for name, case in CASES.items() if name != "eqc"}
 
 
 def metres(projection):
@@ -27,14 +38,14 @@ def error_on_ground(projection, points, expected):
     """Distance on the map over its scale, which for an equal-area map is 1 on average."""
     if isinstance(projection, gc.WebMercator):
         scale = 1 / np.cos(np.radians(points[:, 0]))
-    elif isinstance(projection, gc.AlbersEqualArea):
+    elif not hasattr(projection, "convergence_and_scale"):
         scale = 1
     else:
         scale = projection.convergence_and_scale(points[:, 0], points[:, 1])[1]
     return map_distance(projection(points), expected) * metres(projection) / scale
 
 
-@EVERY
+@pytest.mark.parametrize("case", EXACT.values(), ids=EXACT)
 def test_within_10_nm_of_exact_both_ways(case):
     projection, points = case.projection, case.points(40)
     exact = oracle.project(plain(projection), points)
@@ -42,17 +53,50 @@ def test_within_10_nm_of_exact_both_ways(case):
     assert ground_distance(projection.inverse(exact), points).max() < 10e-9
 
 
-@EVERY
+@pytest.mark.parametrize("case", SHARED.values(), ids=SHARED)
 def test_agrees_with_proj_to_a_micrometre_both_ways(case):
     projection, points = case.projection, case.points()
+    if isinstance(projection, gc.LambertAzimuthalEqualArea):
+        points = points[points[:, 0] < 89.5]  # nearer the pole, PROJ's formula cancels
     peer = pyproj.Transformer.from_pipeline(case.text)
     theirs = np.transpose(peer.transform(*points.T[[1, 0, 2]]))
     assert map_distance(projection(points), theirs).max() * metres(projection) < 1e-6
     assert ground_distance(projection.inverse(theirs), points).max() < 1e-6
-    # PROJ's polar stereographic inverse stops iterating up to 2 µm short of its own forward map.
-    if not isinstance(projection, gc.PolarStereographic):
-        lon, lat = peer.transform(*theirs.T[:2], direction="INVERSE")
-        assert ground_distance(projection.inverse(theirs), np.c_[lat, lon]).max() < 1e-6
+    lon, lat = peer.transform(*theirs.T[:2], direction="INVERSE")
+    allowed = INEXACT.get(type(projection), 1e-6)
+    assert ground_distance(projection.inverse(theirs), np.c_[lat, lon]).max() < allowed
+
+
+@EVERY
+def test_a_round_trip_is_within_20_nm(case):
+    projection, points = case.projection, case.points()
+    assert ground_distance(projection.inverse(projection(points)), points).max() < 20e-9
+
+
+def test_new_zealands_convergence_and_scale_are_projs():
+    lat, lon, _ = CASES["nzmg"].points(50).T
+    theirs = pyproj.Proj(27200).get_factors(lon, lat)
+    convergence, scale = gc.NewZealandMapGrid().convergence_and_scale(lat, lon)
+    np.testing.assert_allclose(convergence, theirs.meridian_convergence, rtol=0, atol=1e-8)
+    np.testing.assert_allclose(scale, theirs.parallel_scale, rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "omerc +lat_0=40 +lonc=10 +gamma=30",
+        "omerc +lat_0=-40 +lonc=10 +alpha=150 +no_uoff",
+        "omerc +lat_0=40 +lonc=10 +alpha=30 +no_rot +x_0=1000",
+        "omerc +lat_0=40 +lat_1=47.5 +lon_1=-12.3 +lat_2=25.7 +lon_2=30.2 +k=0.9996",
+        "laea +lat_0=45 +R_A",
+    ],
+)
+def test_projs_other_ways_to_say_it(text):
+    text, points = f"+proj={text} +ellps=clrk66", Case("", (-50, 60), (-20, 40)).points()
+    points = points[:, [1, 0, 2]]
+    theirs = np.transpose(pyproj.Transformer.from_pipeline(text).transform(*points.T))
+    assert map_distance(gc.from_proj(text)(points), theirs).max() < 1e-6
+    np.testing.assert_allclose(gc.from_proj(text).inverse(theirs), points, rtol=0, atol=1e-11)
 
 
 @pytest.mark.parametrize("case", CONFORMAL.values(), ids=CONFORMAL)
@@ -79,6 +123,10 @@ def test_convergence_and_scale_are_those_of_the_exact_map(case):
         "aea +lat_1=-90 +lat_2=-90",
         "merc",
         "stere +lat_0=90",
+        "stere +lat_0=89",
+        "poly +lat_0=20",
+        "eqc +lat_ts=40",
+        "eqearth",
     ],
 )
 def test_the_whole_world_on_awkward_cones_and_flat_ellipsoids(text, f):

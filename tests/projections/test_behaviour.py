@@ -12,17 +12,21 @@ EVERY = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 NAN, INF = np.nan, np.inf
 LAMBERT = gc.LambertConformalConic(lat_1=30, lat_2=60, lat_0=90)
 ALBERS = gc.AlbersEqualArea(lat_1=30, lat_2=60)
+NEW_ZEALAND = gc.NewZealandMapGrid()
+EUROPE = gc.LambertAzimuthalEqualArea(lat_0=52, lon_0=10)
 
 
 @EVERY
 def test_whatever_the_inverse_gives_projects_back_to_where_it_came_from(case):
     projection = case.projection
+    projection = NEW_ZEALAND if isinstance(projection, gc.NewZealandMapGrid) else projection
     grid = np.random.default_rng(1).normal(size=(3000, 3)) * np.geomspace(1e5, 1e8, 3000)[:, None]
+    grid += projection(case.points(1))
     points = projection.inverse(grid)
     found = abs(points[:, 0]) < 89.99
     assert found.sum() > 300
     assert (abs(points[found, 1]) <= 180).all()
-    columns = [1] if "merc" in case.text.split()[0] and "tmerc" not in case.text else [0, 1]
+    columns = [1] if case.text.split()[0][6:] in ("merc", "webmerc", "cea", "eqc") else [0, 1]
     assert abs(projection(points) - grid)[found][:, columns].max() < 0.01
 
 
@@ -59,6 +63,15 @@ def test_units_scale_the_plane_and_not_the_height(unit, length):
         (gc.PolarStereographic(lat_0=-90, lon_0=70), [-90]),
         (gc.Mercator(), []),
         (gc.WebMercator(), []),
+        (gc.AmericanPolyconic(lat_0=10), [90, -90]),
+        (gc.CassiniSoldner(lat_0=50), [90, -90]),
+        (gc.CassiniSoldner("sphere", lat_0=50), [90, -90]),
+        (gc.ColombiaUrban(lat_0=5, h_0=3000), [90, -90]),
+        (gc.CylindricalEqualArea(lat_ts=30), [90, -90]),
+        (gc.EquidistantCylindrical(lat_ts=30), [90, -90]),
+        (gc.EqualEarth(), [90, -90]),
+        (gc.LambertAzimuthalEqualArea(lat_0=90), [90]),
+        (gc.ObliqueStereographic(lat_0=-90), [-90]),
     ],
 )
 def test_a_pole_comes_back_with_longitude_zero_or_has_no_image(projection, poles):
@@ -72,6 +85,51 @@ def test_a_cones_seam_is_on_the_map_and_its_gap_is_not(projection):
     seam = np.array([[lat, lon, 0] for lat in (-40, 0, 70) for lon in (-180, 180)])
     assert ground_distance(projection.inverse(np.round(projection(seam), 3)), seam).max() < 3e-3
     assert np.isnan(projection.inverse([0, projection([60, 180, 0])[1], 0])).all()
+
+
+@pytest.mark.parametrize(
+    ("projection", "inside", "outside"),
+    [
+        (gc.CassiniSoldner(), (40, 30), (40, 30.001)),
+        (gc.CassiniSoldner(hyperbolic=True), (14, 1), (15, 1)),
+        (NEW_ZEALAND, (-53, 185), (-53.001, 173)),
+        (NEW_ZEALAND, (-29, 161), (-41, -174.999)),
+        (gc.ModifiedKrovak(), (55, 15), (60, 15)),
+        (gc.ObliqueStereographic(lat_0=52), (0, 179.9), (0, 179.99)),
+        (gc.Stereographic(lat_0=40), (-39, 180), (-40, 180)),
+        (gc.SwissObliqueMercator("sphere", lat_0=47), (-42.9, 0), (-43, 0)),
+        (EUROPE, (-51, -170), (-52, -170)),
+    ],
+)
+def test_a_domain_ends_where_it_says(projection, inside, outside):
+    assert ground_distance(projection.inverse(projection([*inside, 0])), inside) < 1e-6
+    assert np.isnan(projection([*outside, 0])).all()
+
+
+@pytest.mark.parametrize(
+    ("projection", "lon"),
+    [
+        (gc.AmericanPolyconic(), 180),
+        (gc.EqualEarth(), 180),
+        (gc.ColombiaUrban(lat_0=5, h_0=3000), 180),
+        (gc.CassiniSoldner(), 30),
+    ],
+)
+def test_an_outline_is_on_the_map_and_a_metre_beyond_it_is_not(projection, lon):
+    edge = np.c_[np.linspace(-88, 88, 89), np.full(89, lon), np.zeros(89)]
+    grid = projection(edge)
+    assert ground_distance(projection.inverse(grid), edge).max() < 1e-7
+    assert np.isfinite(projection.inverse(grid.round(3))).all()
+    outwards = grid - projection(edge - [0, 1e-3, 0])
+    outwards /= np.linalg.norm(outwards, axis=1, keepdims=True)
+    assert np.isnan(projection.inverse(grid + outwards)).all()
+
+
+@pytest.mark.parametrize("projection", [gc.AmericanPolyconic(), gc.CassiniSoldner(), EUROPE])
+def test_the_way_back_holds_up_to_a_pole_and_the_equator(projection):
+    near = np.geomspace(1e-12, 1, 200)
+    points = np.c_[np.r_[90 - near, near, 0], np.linspace(-29, 29, 401), np.zeros(401)]
+    assert ground_distance(projection.inverse(projection(points)), points).max() < 20e-9
 
 
 def test_beyond_the_poles_of_albers_is_nan():
@@ -130,6 +188,15 @@ def test_steps_that_do_not_fit_are_not_joined():
         (gc.PolarStereographic, {"lat_0": 52}, "only a pole"),
         (gc.PolarStereographic, {"lat_0": 90, "lat_ts": -71}, "hemisphere"),
         (gc.PolarStereographic, {"lat_0": 90, "lat_ts": 71, "k_0": 1}, "give one of them"),
+        (gc.HotineObliqueMercator, {"lat_0": 4, "azimuth": 120, "variant": "A"}, "give -60"),
+        (gc.HotineObliqueMercator, {"lat_0": 4, "azimuth": 20, "variant": "C"}, "unknown variant"),
+        (gc.SwissObliqueMercator, {"lat_0": 90}, "cannot be a pole"),
+        (gc.Krovak, {"orientation": "west"}, "unknown orientation"),
+        (gc.Krovak, {"lat_1": 90}, "between 0 and 90"),
+        (gc.CassiniSoldner, {"hyperbolic": "no"}, "True or False"),
+        (gc.ColombiaUrban, {"lat_0": 4, "h_0": 1e6}, "h_0 must be within"),
+        (gc.CylindricalEqualArea, {"lat_ts": 90}, "cannot be a pole"),
+        (gc.EquidistantCylindrical, {"lat_ts": -90}, "cannot be a pole"),
     ],
 )
 def test_a_bad_request_names_its_cause(projection, parameters, message):

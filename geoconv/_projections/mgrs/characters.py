@@ -1,56 +1,66 @@
-"""Texts from any container as a matrix of ASCII codes, with no Python loop over them."""
+"""Texts from any container as columns of packed characters, with no Python loop over them."""
 
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from geoconv._projections.mgrs.spelling import PACKED
+
 Codes: TypeAlias = NDArray[np.uint8]
+Words: TypeAlias = list[NDArray[np.int64]]
 
 LONGEST = 24
-"""Characters. A reference has at most 15, and four spaces."""
-_FAULT = ord("?")
+"""Characters. A reference has at most 15, and spaces between them."""
+_MASKS = 256 ** np.arange(PACKED + 1, dtype=np.int64) - 1
 
 
-def characters(text: Any) -> Codes:
-    """The codes of each text along a last axis, padded with zeros.
+def packed(text: Any) -> Words:
+    """Arrays in the shape of `text`, each with the next `PACKED` bytes of every text.
 
-    A missing text has none. One that is too long or not ASCII has a "?" among them. Runs of
-    spaces of any sort may become one.
+    A text that is missing or too long has none. Runs of spaces of any sort may become one.
     """
     if type(text).__module__.partition(".")[0] in ("polars", "pandas", "pyarrow"):
         return _from_arrow(text)
+    if isinstance(text, list) and text and isinstance(text[0], str):
+        return _from_arrow(text)
     # NumPy would turn a number in a list into text, and give every row the longest one's room.
     array = np.asarray(text, object if isinstance(text, list | tuple) else None)
-    missing = np.ma.getmaskarray(text) if isinstance(text, np.ma.MaskedArray) else None
+    missing = np.ma.getmaskarray(text).ravel() if isinstance(text, np.ma.MaskedArray) else None
     flat = np.ascontiguousarray(array).reshape(-1)
-    codes = None if missing is not None else _in_place(flat)
-    if codes is None:
-        flat = flat.astype(object) if flat.size else np.array([], "U1")
-        codes = _from_arrow(flat, None if missing is None else missing.ravel())
-    return codes.reshape(*array.shape, codes.shape[-1])
+    words = _from_fixed_width(flat) if missing is None else None
+    return [
+        word.reshape(array.shape) for word in words or _from_arrow(flat.astype(object), missing)
+    ]
 
 
-def _in_place(flat: NDArray[Any]) -> Codes | None:
-    """Short ASCII strings of NumPy are such a matrix already."""
+def _from_every_byte(data: Codes) -> NDArray[np.int64]:
+    """The eight bytes that start at each byte, running on into zeros."""
+    return np.ndarray(len(data) + LONGEST, "<i8", np.pad(data, (0, LONGEST + 8)), strides=(1,))
+
+
+def _from_fixed_width(flat: NDArray[Any]) -> Words | None:
+    """Short ASCII strings of NumPy need no search for where they start."""
     if flat.dtype.kind not in "US" or not flat.dtype.isnative:
         return None
-    unit = np.dtype(np.uint32 if flat.dtype.kind == "U" else np.uint8)
-    codes = flat.view(unit).reshape(len(flat), flat.itemsize // unit.itemsize)
-    fits = codes.shape[1] <= LONGEST and codes.max(initial=0) < 128
-    return codes.astype(np.uint8, copy=False) if fits else None
+    codes = flat.view(np.uint32 if flat.dtype.kind == "U" else np.uint8)
+    if (width := flat.itemsize // codes.itemsize) > LONGEST or codes.max(initial=0) >= 128:
+        return None
+    words = _from_every_byte(codes.astype(np.uint8, copy=False))
+    return [
+        words[i::width][: len(flat)] & _MASKS[min(PACKED, width - i)]
+        for i in range(0, width, PACKED)
+    ]
 
 
 def _as_strings(text: Any, missing: NDArray[np.bool_] | None) -> Any:
     import pyarrow as pa
 
     try:
-        if not isinstance(text, pa.Array | pa.ChunkedArray):
-            text = (
-                text.to_arrow()
-                if hasattr(text, "to_arrow")
-                else pa.array(text, mask=missing, from_pandas=True)
-            )
+        if isinstance(text, list | np.ndarray):
+            text = pa.array(text, pa.large_string(), mask=missing, from_pandas=True)
+        elif not isinstance(text, pa.Array | pa.ChunkedArray):
+            text = text.to_arrow() if hasattr(text, "to_arrow") else pa.array(text)
         kind = text.type.value_type if pa.types.is_dictionary(text.type) else text.type
         if not ("string" in str(kind) or "binary" in str(kind) or text.null_count == len(text)):
             raise TypeError(f"they are {kind}")
@@ -71,14 +81,15 @@ def _parts(strings: Any) -> tuple[NDArray[np.int64], NDArray[np.int64], Codes]:
     )
 
 
-def _from_arrow(text: Any, missing: NDArray[np.bool_] | None = None) -> Codes:
+def _from_arrow(text: Any, missing: NDArray[np.bool_] | None = None) -> Words:
     import pyarrow.compute as pc
 
     starts, lengths, data = _parts(strings := _as_strings(text, missing))
     if lengths.max(initial=0) > LONGEST or data.max(initial=0) >= 128:
         starts, lengths, data = _parts(pc.replace_substring_regex(strings, r"[\s\pZ]+", " "))
-    width = int(np.clip(lengths.max(initial=0), 1, LONGEST))
-    codes = np.lib.stride_tricks.sliding_window_view(np.pad(data, (0, width)), width)[starts]
-    codes *= np.tri(width + 1, width, -1, np.uint8).take(lengths, axis=0, mode="clip")
-    codes[lengths > width, 0] = _FAULT
-    return np.asarray(codes)
+        lengths[lengths > LONGEST] = 0
+    words = _from_every_byte(data)
+    return [
+        words[i:][starts] & _MASKS.take(lengths - i, mode="clip")
+        for i in range(0, lengths.max(initial=1), PACKED)
+    ]

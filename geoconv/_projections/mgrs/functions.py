@@ -12,9 +12,9 @@ from geoconv._common.labels import check_aligned
 from geoconv._common.messages import Message, Spelling
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid
 from geoconv._engine import Array, Program, angles_in, angles_out, evaluate, fill, step
-from geoconv._engine.arrays import as_real, broadcast_shape, split
+from geoconv._engine.arrays import allocate, as_real, broadcast_shape, split
 from geoconv._projections.mgrs import spelling, squares
-from geoconv._projections.mgrs.characters import Codes, characters
+from geoconv._projections.mgrs.characters import Codes, packed
 from geoconv._projections.utm import Utm
 
 if TYPE_CHECKING:
@@ -36,8 +36,8 @@ _existing = functools.lru_cache(maxsize=32)(squares.existing)
 
 
 @functools.lru_cache(maxsize=64)
-def _reader(ellipsoid: Ellipsoid, degrees: bool, width: int) -> Program:
-    words, steps = spelling.reading(width)
+def _reader(ellipsoid: Ellipsoid, degrees: bool, count: int) -> Program:
+    steps = spelling.reading(words := [f"word{i}" for i in range(count)])
     steps += [step(squares.from_square, _existing(ellipsoid)), *fill(h=0)]
     steps += [*Utm(ellipsoid)._backward(), *angles_out(["lat", "lon"], degrees)]
     return Program(steps, words, ["lat", "lon", "h"])
@@ -59,13 +59,18 @@ def _write(
             Message("{} counts one axis, from 0 (100 km) to 5 (1 m), not {}", _DIGITS, digits)
         )
     program = _writer(as_ellipsoid(ellipsoid), flag("degrees", degrees))
-    words = np.empty((*broadcast_shape([as_real(lat), as_real(lon)]), 3), np.int64)
-    evaluate(program, [lat, lon], [words[..., i] for i in range(3)], threads)
-    wanted = [*range(5), *range(8, 8 + digits), *range(16, 16 + digits)]
-    codes = words.astype("<i8", copy=False).view(np.uint8).reshape(-1, 24).take(wanted, axis=1)
-    polar = np.flatnonzero(words[..., 0] & 0xFFFF == 0x3030)
+    shape = broadcast_shape([as_real(lat), as_real(lon)])
+    words = evaluate(program, [lat, lon], [allocate(shape, np.int64) for _ in range(3)], threads)
+    # A cast to a shorter string keeps a word's first characters, which cuts the digits off.
+    fields = [word.reshape(-1).astype("<i8", copy=False).view("S8") for word in words]
+    sizes = [5, digits, digits] if digits else [5]
+    record = np.empty(len(fields[0]), [(str(i), f"S{size}") for i, size in enumerate(sizes)])
+    for i in range(len(sizes)):
+        record[str(i)] = fields[i]
+    codes = record.view(np.uint8).reshape(-1, record.itemsize)
+    polar = np.flatnonzero(words[0] & 0xFFFF == 0x3030)  # whose zone "00" is left out
     codes[polar, :-2], codes[polar, -2:] = codes[polar, 2:], 0
-    return codes.reshape(*words.shape[:-1], len(wanted))
+    return codes.reshape(*shape, record.itemsize)
 
 
 def _position(points: Any) -> list[NDArray[Any]]:
@@ -127,15 +132,10 @@ def mgrs_to_geodetic(
     >>> gc.mgrs_to_geodetic(["38s mb 44 84", "32XMH"]).round(4).tolist()
     [[33.2982, 44.4039, 0.0], [nan, nan, nan]]
     """
-    codes = characters(text)
-    *shape, width = codes.shape
-    program = _reader(as_ellipsoid(ellipsoid), flag("degrees", degrees), width)
-    packed = np.zeros((len(program.inputs), *shape, 8), np.uint8)
-    for i, word in enumerate(packed):
-        part = codes[..., i * spelling.PACKED : (i + 1) * spelling.PACKED]
-        word[..., : part.shape[-1]] = part
-    points = np.empty((*shape, 3))
-    evaluate(program, list(packed.view("<i8")[..., 0]), split(points), threads)
+    words = packed(text)
+    program = _reader(as_ellipsoid(ellipsoid), flag("degrees", degrees), len(words))
+    points = allocate((*np.shape(words[0]), 3))
+    evaluate(program, words, split(points), threads)
     return points
 
 

@@ -1,5 +1,7 @@
 """MGRS references as characters. A lane holds up to six of them, as the bytes of a whole number."""
 
+from collections.abc import Sequence
+
 from geoconv._engine import Step, fill, inlined, stage, step
 from geoconv._projections.mgrs.squares import SIDE, modulo
 from geoconv._vecmath import NAN, floor, select, sqrt
@@ -11,8 +13,7 @@ _ZERO, _A, _I, _O = 48.0, 65.0, 73.0, 79.0
 
 @inlined
 def _divide(whole: float, by: float) -> tuple[float, float]:
-    rest = modulo(whole, by)
-    return floor((whole + 0.5) * (1 / by)), rest
+    return floor((whole + 0.5) * (1 / by)), modulo(whole, by)
 
 
 @inlined
@@ -38,70 +39,78 @@ def spell_metres(lane: float) -> float:
     return 0x3030303030 + first + 256 * (second + 256 * (third + 256 * (fourth + 256 * fifth)))
 
 
-@stage("word", "digit", "letter", "blank")
-def _next_character(word: float) -> tuple[float, float, float, float]:
-    """Its value as a digit and as a letter, or -1. `blank` is 1 for a space or for padding."""
-    rest = floor(word * (1 / 256))
-    code = word - 256 * rest
-    upper = select(code >= 97, code - 32, code)
-    is_letter = (upper >= _A) & (upper <= 90) & (upper != _I) & (upper != _O)
-    place = upper - _A - select(upper > _O, 2.0, select(upper > _I, 1.0, 0.0))
-    digit = select((code >= _ZERO) & (code <= _ZERO + 9), code - _ZERO, -1.0)
-    blank = (code == 0) | (code == 32) | ((code >= 9) & (code <= 13))
-    return rest, digit, select(is_letter, place, -1.0), select(blank, 1.0, 0.0)
+State = tuple[float, float, float, float, float, float]
+_BYTE = 1 / 256
 
 
-@stage("zone", "letters", "number", "power", "split", "after_blank")
-def _take(
-    digit: float,
-    letter: float,
-    blank: float,
-    zone: float,
-    letters: float,
+@inlined
+def _take(state: State, code: float) -> State:
+    """Add one character to what has been read.
+
+    `number` gathers every digit, the zone's too, and `power` is 10 to their count. `letters`
+    gathers all else but blanks, after a leading 1. `places` sums the power at each letter, and
+    `gaps` that at each blank after a digit. `pending` is the power just after a digit, or 0.
+    """
+    number, power, letters, places, gaps, pending = state
+    digit, blank = abs(code - (_ZERO + 4.5)) < 5, code <= 32
+    letters, places = select(
+        digit | blank, (letters, places), (256 * letters + code, places + power)
+    )
+    number, power = select(digit, (10 * number + (code - _ZERO), 10 * power), (number, power))
+    gaps += select(blank, pending, 0.0)
+    return number, power, letters, places, gaps, select(digit, power, 0.0)
+
+
+@stage("number", "power", "letters", "places", "gaps", "pending", "word")
+def _take_three(
+    word: float,
     number: float,
     power: float,
-    split: float,
-    after_blank: float,
-) -> tuple[float, float, float, float, float, float]:
-    """Add one character to what has been read. A fault makes `zone` NaN.
-
-    `zone` and `letters` begin with a 1 that marks their length, in base 10 and 32. `power` is 10
-    to the count of digits in `number`, and `split` is what it was at a space between them.
-    """
-    in_zone, in_number = (digit >= 0) & (letters == 1), (digit >= 0) & (letters > 1)
-    parted = (after_blank != 0) & in_number & (power > 1)
-    fault = (digit < 0) & (letter < 0) & (blank == 0) | (letter >= 0) & (power > 1)
-    fault |= (after_blank != 0) & in_zone & (zone > 1) | parted & (split > 0)
-    zone = select(fault, NAN, select(in_zone, 10 * zone + digit, zone))
-    letters = select(letter >= 0, 32 * letters + letter, letters)
-    split = select(parted, power, split)
-    number, power = select(in_number, (10 * number + digit, 10 * power), (number, power))
-    return zone, letters, number, power, split, blank
+    letters: float,
+    places: float,
+    gaps: float,
+    pending: float,
+) -> tuple[float, ...]:
+    second, third, rest = floor(word * _BYTE), floor(word * _BYTE**2), floor(word * _BYTE**3)
+    state = _take((number, power, letters, places, gaps, pending), word - 256 * second)
+    state = _take(_take(state, second - 256 * third), third - 256 * rest)
+    return state[0], state[1], state[2], state[3], state[4], state[5], rest
 
 
-@stage("zone", "band", "column", "row")
-def _name(zone: float, letters: float) -> tuple[float, float, float, float]:
-    number = zone - select(zone >= 100, 100.0, select(zone >= 10, 10.0, 1.0))
-    rest, row = _divide(letters, 32.0)
-    rest, column = _divide(rest, 32.0)
-    mark, band = _divide(rest, 32.0)
-    good = (mark == 1) & ((zone == 1) | (number >= 1) & (number <= 60))
-    return select(good, number, NAN), band, column, row
+@inlined
+def _place(code: float) -> float:
+    """A letter's place in the alphabet without I and O, or NaN."""
+    code = select(code >= 97, code - 32, code)
+    place = code - _A - select(code > _O, 2.0, select(code > _I, 1.0, 0.0))
+    return select((place >= 0) & (place < 24) & (code != _I) & (code != _O), place, NAN)
 
 
-@stage("easting", "northing")
-def _centre(number: float, power: float, split: float) -> tuple[float, float]:
-    """Metres from the corner of the 100 km square to the centre of the one that the digits name."""
-    half = sqrt(power)
-    good = (half == floor(half)) & (half <= SIDE) & ((split == 0) | (split == half))
-    east, side = floor((number + 0.5) / half), select(good, SIDE / half, NAN)
-    return (east + 0.5) * side, (number - east * half + 0.5) * side
+@stage("band", "column", "row")
+def _name(letters: float) -> tuple[float, float, float]:
+    rest, row = _divide(letters, 256.0)
+    rest, column = _divide(rest, 256.0)
+    mark, band = _divide(rest, 256.0)
+    return select(mark == 1, _place(band), NAN), _place(column), _place(row)
 
 
-def reading(width: int) -> tuple[list[str], list[Step]]:
-    """The lanes that hold `width` characters, and the steps from them to `from_square`."""
-    words = [f"word{i}" for i in range(-(-width // PACKED))]
-    steps = fill(zone=1, letters=1, number=0, power=1, split=0, after_blank=0)
-    for i in range(width):
-        steps += [step(_next_character).on(word=words[i // PACKED]), step(_take)]
-    return words, [*steps, step(_name), step(_centre)]
+@stage("zone", "easting", "northing")
+def _centre(number: float, power: float, places: float, gaps: float) -> tuple[float, float, float]:
+    """The zone, and the metres from the square's corner to the centre of what the digits name."""
+    head = select(places == 300, 100.0, select(places == 30, 10.0, select(places == 3, 1.0, NAN)))
+    half = sqrt(power / head)
+    # A blank may follow the zone, the easting and the northing, but no other digit.
+    gaps -= select(gaps >= power, power, 0.0)
+    gaps -= select(gaps >= head * half, head * half, 0.0)
+    good = (half == floor(half)) & (half <= SIDE) & ((gaps == 0) | (gaps == head))
+    rest = floor((number + 0.5) / half)
+    zone, side = floor((rest + 0.5) / half), SIDE / half
+    good &= (head == 1) | (zone >= 1) & (zone <= 60)
+    east, north = rest - zone * half, number - rest * half
+    return select(good, zone, NAN), (east + 0.5) * side, (north + 0.5) * side
+
+
+def reading(words: Sequence[str]) -> list[Step]:
+    """The steps from the lanes that hold a reference's characters to `from_square`."""
+    start = fill(number=0, power=1, letters=1, places=0, gaps=0, pending=0)
+    takes = [step(_take_three).on(word=word) for word in words for _ in range(PACKED // 3)]
+    return [*start, *takes, step(_name), step(_centre)]

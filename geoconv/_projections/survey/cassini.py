@@ -14,8 +14,10 @@ from geoconv._engine import Program, Step, evaluate, inlined, rename, stage, ste
 from geoconv._projections import latitudes
 from geoconv._projections.base import Projection, latitude
 from geoconv._projections.grid import ROUNDING, SLACK
+from geoconv._projections.latitudes import meridian_arc
 from geoconv._projections.survey.newton import settle, unsettled
 from geoconv._vecmath import (
+    INF,
     NAN,
     atan2,
     atan2_degrees,
@@ -46,9 +48,10 @@ def _factors(sn: float, cs: float, l2: float, second: float) -> tuple[float, ...
 
 @stage("x", "X", "nu")
 def _series(
+    lat: float,
     sn: float,
     cs: float,
-    mu: float,
+    series: float,
     dlon: float,
     *,
     e2: float,
@@ -57,6 +60,7 @@ def _series(
     mu_0: float,
 ) -> tuple[float, float, float]:
     lam, nu = dlon * _RADIANS, 1 / sqrt(1 - e2 * sn * sn)
+    mu = meridian_arc(lat, sn, cs, series)
     _, _, _, P, Q = _factors(sn, cs, lam * lam, second)
     return nu * cs * lam * P, arc * (mu - mu_0) + nu * cs * sn * lam * lam * Q, nu
 
@@ -225,25 +229,19 @@ class CassiniSoldner(Projection):
     @functools.cached_property
     def _terms(self) -> Mapping[str, float]:
         e2, g2 = self._shape["e2"], self._shape["g2"]
-        to_mu = Program(latitudes.to_rectifying(e2), ["lat"], ["mu"])
-        return {
-            **{
-                "e2": e2,
-                "g2": g2,
-                "second": e2 / g2,
-                "mu_0": float(evaluate(to_mu, [self.lat_0])[0]),
-            },
-            "arc": latitudes.rectifying_radius(e2) * _RADIANS,
-            "bend": 1 / (6 * g2) if self.hyperbolic else 0.0,
-            "tallest": _TALLEST if self.hyperbolic else 4.0,
-        }
+        terms = {"e2": e2, "g2": g2, "second": e2 / g2}
+        # The origin comes from the stages themselves, so that it is exact.
+        program = Program(latitudes.to_meridian(e2), ["lat"], ["sn", "cs", "series"])
+        terms["mu_0"] = meridian_arc(self.lat_0, *map(float, evaluate(program, [self.lat_0])))
+        terms["arc"] = latitudes.rectifying_radius(e2) * _RADIANS
+        bend, tallest = (1 / (6 * g2), _TALLEST) if self.hyperbolic else (0.0, INF)
+        return terms | {"bend": bend, "tallest": tallest}
 
     def _radius(self) -> float:
         return self.ellipsoid.a
 
     def _sum_series(self) -> list[Step]:
-        mu = latitudes.to_rectifying(self._shape["e2"])
-        return [*mu, step(latitudes.sincos_latitude), step(_series, self._terms)]
+        return [*latitudes.to_meridian(self._shape["e2"]), step(_series, self._terms)]
 
     def _to_plane(self) -> list[Step]:
         if self._exact:

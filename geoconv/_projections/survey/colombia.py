@@ -6,43 +6,89 @@ the latitude, but so weakly that the inverse is a short fixed-point iteration.
 
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+
+import numpy as np
 
 from geoconv._common.checks import finite
 from geoconv._ellipsoid import Ellipsoid
-from geoconv._engine import Step, fill, stage, step
+from geoconv._engine import Array, Program, Step, evaluate, inlined, rename, stage, step
 from geoconv._projections.base import Projection, off_the_poles
 from geoconv._projections.grid import ROUNDING, SLACK
+from geoconv._projections.latitudes import sincos_latitude
+from geoconv._projections.series import fit
+from geoconv._projections.survey.newton import settle, unsettled
 from geoconv._vecmath import NAN, copysign, select, sincos_degrees, sqrt
 
 _RADIANS, _DEGREES = math.pi / 180, 180 / math.pi
+_BAND = 0.03
+"""Radians of latitude about the origin, 190 km, in which polynomials stand in for G and m."""
 
 
-@stage("G")
-def _stretch(lat: float, *, lat_0: float, e2: float, rho_0: float, rise: float) -> float:
-    """G*rho_0, from the meridian's curvature half way to the origin."""
-    sn = sincos_degrees(0.5 * (lat + lat_0))[0]
-    W2 = 1 - e2 * sn * sn
-    return rho_0 + rise * W2 * sqrt(W2)
-
-
-@stage("m")
-def _parallel(lat: float, *, e2: float) -> float:
-    sn, cs = sincos_degrees(lat)
-    return cs / sqrt(1 - e2 * sn * sn)
+@stage("G", "nu")
+def _radii(
+    sn: float, cs: float, *, sin_0: float, cos_0: float, e2: float, rho_0: float, rise: float
+) -> tuple[float, float]:
+    """G*rho_0, from the meridian's curvature half way to the origin, and nu."""
+    W2 = 1 - 0.5 * e2 * (1 - cs * cos_0 + sn * sin_0)
+    return rho_0 + rise * W2 * sqrt(W2), 1 / sqrt(1 - e2 * sn * sn)
 
 
 @stage("x", "y")
 def _to_plane(
-    lat: float, dlon: float, m: float, G: float, *, lat_0: float, A: float, B: float
+    lat: float, dlon: float, cs: float, nu: float, G: float, *, lat_0: float, A: float, B: float
 ) -> tuple[float, float]:
-    w = m * dlon * _RADIANS
+    w = nu * cs * dlon * _RADIANS
     return A * w, G * ((lat - lat_0) * _RADIANS + B * w * w)
 
 
-@stage("lat")
-def _latitude(x: float, y: float, G: float, *, lat_0: float, A: float, B: float) -> float:
-    return lat_0 + (y / G - B / (A * A) * x * x) * _DEGREES
+@inlined
+def _solve(x: float, y: float, over_G: float, A: float, B: float) -> float:
+    """lat - lat_0 in radians."""
+    return y * over_G - B / (A * A) * x * x
+
+
+@inlined
+def _unsettled(moved: float, y: float) -> float:
+    """The error left is about moved*y*e²*h_0/a, so this passes only what is within rounding."""
+    return unsettled(moved * (1 + 1000 * abs(y)))
+
+
+@stage("s")
+def _guess(x: float, y: float, *, G_0: float, A: float, B: float) -> float:
+    """The latitude as a place from 0 to 1 in the band of the fits."""
+    return 0.5 + _solve(x, y, 1 / G_0, A, B) * (1 / _BAND)
+
+
+@stage("lat", "s", "moving")
+def _in_band(
+    x: float, y: float, s: float, series: float, *, lat_0: float, G_0: float, A: float, B: float
+) -> tuple[float, float, float]:
+    inside = abs(s - 0.5) < 0.5
+    dlat = _solve(x, y, select(inside, series, 1 / G_0), A, B)
+    moving = select(inside, _unsettled(dlat - (s - 0.5) * _BAND, y), 1.0)
+    return lat_0 + dlat * _DEGREES, 0.5 + dlat * (1 / _BAND), moving
+
+
+@stage("lat", "m", "moving")
+def _improve(
+    lat: float,
+    x: float,
+    y: float,
+    sn: float,
+    cs: float,
+    nu: float,
+    G: float,
+    *,
+    lat_0: float,
+    A: float,
+    B: float,
+    g2: float,
+) -> tuple[float, float, float]:
+    """The latitude for this G, and the radius of its parallel."""
+    better = lat_0 + _solve(x, y, 1 / G, A, B) * _DEGREES
+    moved = (better - lat) * _RADIANS
+    return better, nu * (cs - g2 * nu * nu * sn * moved), _unsettled(moved, y)
 
 
 @stage("lat", "dlon")
@@ -95,18 +141,24 @@ class ColombiaUrban(Projection):
         nu_0, h = 1 / math.sqrt(1 - e2 * sn * sn), self.h_0 / self.ellipsoid.a
         rho_0 = g2 * nu_0**3
         plane = {"A": 1 + h / nu_0, "B": sn / cs / (2 * rho_0 * nu_0), "lat_0": self.lat_0}
-        return plane | {"e2": e2, "rho_0": rho_0, "rise": h * rho_0 / g2}
+        plane |= {"sin_0": sn, "cos_0": cs, "G_0": rho_0 + h}
+        return plane | {"e2": e2, "g2": g2, "rho_0": rho_0, "rise": h * rho_0 / g2}
 
     def _radius(self) -> float:
         return self.ellipsoid.a
 
     def _to_plane(self) -> list[Step]:
-        return [step(each, self._terms) for each in (_stretch, _parallel, _to_plane)]
+        return [step(each, self._terms) for each in (sincos_latitude, _radii, _to_plane)]
 
     def _from_plane(self) -> list[Step]:
         terms = self._terms
-        stretch, solve = step(_stretch, terms), step(_latitude, terms)
-        gain = max(1e-17, 2 * terms["e2"] * abs(terms["rise"] / terms["rho_0"]))  # of each pass
-        passes = [stretch, solve] * (math.ceil(math.log(1e-15, gain)) - 1)
-        start = *fill(G=terms["rho_0"] + self.h_0 / self.ellipsoid.a), solve
-        return [*start, *passes, step(_parallel, terms), step(_longitude, terms)]
+        radii = [step(each, terms) for each in (sincos_latitude, _radii)]
+        program = Program(radii, ["lat"], ["G", "nu", "cs"])
+
+        def at(s: Array) -> Sequence[Array]:
+            return evaluate(program, [self.lat_0 + (s - 0.5) * _BAND * _DEGREES])
+
+        over_G, m = fit(lambda s: 1 / at(s)[0]), fit(lambda s: np.prod(at(s)[1:], axis=0))
+        city = [step(_guess, terms), *over_G, step(_in_band, terms), *m, rename(m="series")]
+        beyond = settle([*radii, step(_improve, terms)], 0, 8, ["lat", "m"])
+        return [*city, *beyond, step(_longitude, terms)]

@@ -7,7 +7,7 @@ theta = psi + i*lam to y + i*x, in units of a.
 from math import pi
 
 from geoconv._ellipsoid import Ellipsoid
-from geoconv._engine import Step, copy, inlined, stage, step
+from geoconv._engine import Step, inlined, stage, step
 from geoconv._projections.base import ConformalProjection
 from geoconv._projections.grid import SLACK
 from geoconv._projections.survey.newton import settle, unsettled
@@ -32,6 +32,14 @@ _B = (
     (-0.10162907, 0.01727609),
     (-0.26623489, -0.36249218),
     (-0.6870983, -1.1651967),
+)
+_C = (
+    (1.3231270439, 0.0),
+    (-0.577245789, -0.007809598),
+    (0.508307513, -0.112208952),
+    (-0.15094762, 0.18200602),
+    (1.01418179, 1.64497696),
+    (1.9660549, 2.5127645),
 )
 _A_SLOPE = tuple(n * term for n, term in enumerate(_A, 1))
 _B_SLOPE = tuple((n * re, n * im) for n, (re, im) in enumerate(_B, 1))
@@ -66,10 +74,22 @@ def _to_plane(psi: float, lam: float) -> Complex:
     return re * psi - im * lam, re * lam + im * psi
 
 
+@stage("psi", "lam")
+def _guess(x: float, y: float) -> Complex:
+    """The published inverse, as far out as it is any help."""
+    re, im = _quintic((y, x), _C)
+    return select(x * x + y * y < 0.1, (re * y - im * x, re * x + im * y), (y, x))
+
+
+@stage("re", "im")
+def _slope(psi: float, lam: float) -> Complex:
+    return _quintic((psi, lam), _B_SLOPE)
+
+
 @stage("psi", "lam", "moving")
-def _newton(psi: float, lam: float, x: float, y: float) -> tuple[float, float, float]:
-    north, east = _to_plane(psi, lam)
-    re, im = _quintic((psi, lam), _B_SLOPE)
+def _newton(
+    psi: float, lam: float, x: float, y: float, north: float, east: float, re: float, im: float
+) -> tuple[float, float, float]:
     u, v, over = y - north, x - east, 1 / (re * re + im * im)
     up, along = (u * re + v * im) * over, (v * re - u * im) * over
     return psi + up, lam + along, unsettled(abs(up) + abs(along))
@@ -88,7 +108,7 @@ def _geodetic(psi: float, lam: float, *, reach: float) -> Complex:
 
 @stage("convergence", "k")
 def _factors(psi: float, lam: float, lat: float, *, g2: float) -> Complex:
-    (re, im), (sn, cs) = _quintic((psi, lam), _B_SLOPE), sincos_degrees(lat)
+    (re, im), (sn, cs) = _slope(psi, lam), sincos_degrees(lat)
     return atan2_degrees(-im, re), sqrt((re * re + im * im) * (cs * cs + g2 * sn * sn)) / cs
 
 
@@ -117,8 +137,9 @@ class NewZealandMapGrid(ConformalProjection):
         return [step(_isometric, reach=self._reach), step(_to_plane)]
 
     def _from_plane(self) -> list[Step]:
-        passes = settle([step(_newton)], 5, 15, ["psi", "lam"])
-        return [*copy(psi="y", lam="x"), *passes, step(_geodetic, reach=self._reach)]
+        improve = step(_to_plane).on(y="north", x="east"), step(_slope), step(_newton)
+        passes = settle(improve, 2, 18, ["psi", "lam"])
+        return [step(_guess), *passes, step(_geodetic, reach=self._reach)]
 
     def _factors(self) -> Step:
         return step(_factors, self._shape)

@@ -17,6 +17,7 @@ from geoconv._engine import Step, inlined, stage, step
 from geoconv._projections import latitudes
 from geoconv._projections.base import Projection, latitude
 from geoconv._projections.grid import ROUNDING, SLACK
+from geoconv._projections.latitudes import meridian_arc
 from geoconv._projections.survey.newton import settle, unsettled
 from geoconv._vecmath import NAN, atan2_degrees, maximum, minimum, select, sincos_degrees, sqrt
 
@@ -29,24 +30,35 @@ def _off_equator(sn: float) -> float:
 
 @stage("x", "y")
 def _swing(
-    sn: float, cs: float, mu: float, dlon: float, *, e2: float, arc: float
+    lat: float, sn: float, cs: float, series: float, dlon: float, *, e2: float, arc: float
 ) -> tuple[float, float]:
-    sn = _off_equator(sn)
+    M, sn = arc * meridian_arc(lat, sn, cs, series), _off_equator(sn)
     sin, cos = sincos_degrees(0.5 * dlon * sn)
     chord = 2 * cs * sin / (sn * sqrt(1 - e2 * sn * sn))
-    return chord * cos, arc * mu + chord * sin
+    return chord * cos, M + chord * sin
 
 
 @stage("lat")
 def _guess(x: float, y: float, *, arc: float) -> float:
-    return select(x * x + y * y <= 16, minimum(90.0, maximum(-90.0, y * (1 / arc))), NAN)
+    """Near the central meridian a parallel has risen by x²*tan(lat)/2."""
+    lat = y / (arc * (1 + x * x * (0.5 + 0.2 * y * y)))
+    return select(x * x + y * y <= 16, minimum(90.0, maximum(-90.0, lat)), NAN)
 
 
 @stage("sn", "cs", "moving")
 def _newton(
-    x: float, y: float, sn: float, cs: float, mu: float, *, e2: float, g2: float, arc: float
+    x: float,
+    y: float,
+    lat: float,
+    sn: float,
+    cs: float,
+    series: float,
+    *,
+    e2: float,
+    g2: float,
+    arc: float,
 ) -> tuple[float, float, float]:
-    d, W2 = y - arc * mu, 1 - e2 * sn * sn
+    d, W2 = y - arc * meridian_arc(lat, sn, cs, series), 1 - e2 * sn * sn
     r2, W4 = x * x + d * d, W2 * W2
     rise = (2 * cs * d * W2 * sqrt(W2) - sn * r2 * W4) / (r2 * W4 + 2 * g2)
     # The cosine follows by its own difference, which keeps it exact near a pole.
@@ -54,17 +66,18 @@ def _newton(
     return minimum(1.0, maximum(-1.0, sn + rise)), after, unsettled(abs(rise) + abs(after - cs))
 
 
-@stage("lat")
-def _latitude(sn: float, cs: float) -> float:
-    return atan2_degrees(sn, select(cs < ROUNDING, 0.0, cs))
+@stage("lat", "s")
+def _latitude(sn: float, cs: float) -> tuple[float, float]:
+    return atan2_degrees(sn, select(cs < ROUNDING, 0.0, cs)), sn * sn
 
 
 @stage("dlon")
 def _longitude(
-    x: float, y: float, sn: float, cs: float, mu: float, *, e2: float, arc: float
+    x: float, y: float, lat: float, sn: float, cs: float, series: float, *, e2: float, arc: float
 ) -> float:
+    d = y - arc * meridian_arc(lat, sn, cs, series)
     sn, m = _off_equator(sn), cs / sqrt(1 - e2 * sn * sn)
-    dlon = atan2_degrees(x * sn, m - (y - arc * mu) * sn) / sn
+    dlon = atan2_degrees(x * sn, m - d * sn) / sn
     # The outline leans, so a millimetre across it is up to two along a parallel.
     return select((abs(dlon) - 180) * (pi / 180) * m <= 2 * SLACK, dlon, NAN)
 
@@ -107,11 +120,10 @@ class AmericanPolyconic(Projection):
         return self._y_at(self.lat_0) if self.lat_0 else 0.0
 
     def _to_plane(self) -> list[Step]:
-        mu = latitudes.to_rectifying(self._shape["e2"])
-        return [*mu, step(latitudes.sincos_latitude), step(_swing, self._terms)]
+        return [*latitudes.to_meridian(self._shape["e2"]), step(_swing, self._terms)]
 
     def _from_plane(self) -> list[Step]:
-        terms, mu = self._terms, latitudes.to_rectifying(self._shape["e2"])
-        guess = step(_guess, terms), step(latitudes.sincos_latitude)
-        passes = settle([*mu, step(_newton, terms), step(_latitude)], 4, 5, ["lat", "sn", "cs"])
-        return [*guess, *passes, *mu, step(_longitude, terms)]
+        terms, (sincos, *series) = self._terms, latitudes.to_meridian(self._shape["e2"])
+        improve = step(_newton, terms), step(_latitude), *series
+        passes = settle(improve, 3, 6, ["lat", "sn", "cs", "series"])
+        return [step(_guess, terms), sincos, *series, *passes, step(_longitude, terms)]
