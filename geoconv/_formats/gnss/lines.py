@@ -121,7 +121,10 @@ def typed(cells: pl.DataFrame, schema: Schema) -> pl.DataFrame:
     return cells.with_columns(**values, unread=pl.coalesce(lost))
 
 
-NUMBERS: Check = UNREAD.is_not_null(), pl.format("'{}' is not a number of its kind", UNREAD)
+NUMBERS: Check = (
+    UNREAD.is_not_null(),
+    pl.format("'{}' is not a number that can stand there", UNREAD),
+)
 
 
 def split(chunk: bytes, schema: Schema, separator: str = ",") -> pl.DataFrame:

@@ -251,9 +251,10 @@ def _days(found: pl.DataFrame) -> pl.Series:
     f2, f3, f4 = (pl.col(f"f{n}").cast(pl.Int32, strict=False) for n in (2, 3, 4))
     ddmmyy = pl.when(pl.col("f9").str.len_bytes() == 6).then("f9").cast(pl.Int32, strict=False)
     short = ddmmyy // 100 * 10000 + (ddmmyy % 100 + 20) % 100 + 1980
-    written = pl.when(_KIND == RMC).then(short)
+    written: pl.Expr = pl.when(_KIND == RMC).then(short)
     if (found["kind"] == ZDA).any():
-        written = written.when((_KIND == ZDA) & (f4 >= 1980)).then(f2 * 1000000 + f3 * 10000 + f4)
+        is_zda = (_KIND == ZDA) & (f4 >= 1980)
+        written = pl.when(is_zda).then(f2 * 1000000 + f3 * 10000 + f4).otherwise(written)
     stated = found.select(written).to_series()
     dates, value = stated.unique().to_frame("value"), pl.col("value")
     day = value // 1000000

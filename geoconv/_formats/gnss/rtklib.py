@@ -24,7 +24,7 @@ _LAYOUTS = {
 _LEGEND = re.compile(r"lat/lon/height=(\w+)/(\w+)")
 _BASE = re.compile(r"%\s*ref pos")
 _PARTS = [f"{angle} {part}" for angle in ("lat", "lon") for part in "dms"]
-_AXES = {"ecef": "xyz", "geodetic": "neu", "enu": "enu"}
+_AXES = {"ecef": [*"xyz"], "geodetic": [*"neu"], "enu": [*"enu"]}
 
 
 def _fields(line: str) -> list[str]:

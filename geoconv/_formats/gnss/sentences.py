@@ -81,6 +81,6 @@ def _in_comment(codes: NDArray[np.uint8], stops: _Indices, lines: Any, at: _Indi
 def _cut_out(codes: NDArray[np.uint8], starts: _Indices, ends: _Indices) -> bytes:
     """The spans, each as a line."""
     lengths = np.diff(np.r_[0, np.column_stack([starts, ends + 1]).ravel(), len(codes)])
-    kept = codes[np.repeat(np.arange(len(lengths)) % 2 == 1, lengths)]
+    kept: NDArray[np.uint8] = codes[np.repeat(np.arange(len(lengths)) % 2 == 1, lengths)]
     kept[np.cumsum(ends + 1 - starts) - 1] = LF
     return kept.tobytes()

@@ -9,7 +9,16 @@ import polars as pl
 from geoconv._common.messages import DataError, bad_data
 from geoconv._formats.contract import Batch, Declared
 from geoconv._formats.gnss.clock import ISO, as_iso, day_number, moment
-from geoconv._formats.gnss.lines import TEXT, LineReader, all_zero, joined, lines_of, not_a, words
+from geoconv._formats.gnss.lines import (
+    TEXT,
+    Check,
+    LineReader,
+    all_zero,
+    joined,
+    lines_of,
+    not_a,
+    words,
+)
 from geoconv._plan.system import System
 
 _FIRST = r"#[a-dA-D ][PV ]\d{4} "
@@ -99,7 +108,7 @@ class Sp3Reader(LineReader):
             clock_us=pl.when(pl.col("clock") < _ABSENT).then("clock"),
         )
         unread = (_KIND != "P") | pl.any_horizontal(pl.col("satellite", *_POSITION).is_null())
-        checks = [
+        checks: list[Check] = [
             (unread, pl.format("'{}' is not a position", TEXT.str.head(100))),
             (pl.col("time").is_null(), "no epoch comes before it"),
         ]

@@ -82,7 +82,7 @@ class UbxReader(Reader):
 
     def _batch(self, found: list[Messages], epochs: list[Any], starts: Any) -> Batch:
         columns: dict[str, Any] = {}
-        unfixed, faults = np.zeros(len(starts), bool), {}
+        unfixed, faults = np.zeros(len(starts), bool), dict[int, str]()
         for each, rows in zip(found, epochs, strict=True):
             rows = rows[: len(each.starts)]
             values, has_fix = _decoded(each)
