@@ -1,19 +1,24 @@
-"""Measure this checkout, and rewrite the tables and plots in the README and the docs.
+"""Measure this checkout, and rewrite the named tables and their plots in the README and the docs.
 
-Run it on an idle machine, in an environment with `pip install -e ".[dev]"`. It takes about twenty
-minutes. An argument, a regular expression, narrows the benchmarks that are measured anew.
+Run it on an idle machine, in an environment with `pip install -e ".[dev]"`. Only the columns for
+this kind of processor change, and only in the rows that are measured.
 """
 
+import argparse
+import importlib
 import itertools
 import json
 import math
 import os
+import pkgutil
 import platform
 import re
 import subprocess
 import sys
 from importlib.metadata import version
 from pathlib import Path
+
+from llvmlite.binding import get_host_cpu_name
 
 import geoconv as gc
 from geoconv._compare.entries import PEERS
@@ -22,17 +27,28 @@ from geoconv._engine.cache import target
 
 ROOT = Path(__file__).parent.parent
 BANDS = ("terrestrial", "orbit", "deep")
-RACE = "track_times_the_fastest_peer"
-HEADLINES = ("ECEF to geodetic", "geodetic to ECEF", "to UTM", "from UTM", "geodetic, ECEF, ")
+KINDS = {"+avx2": "AVX2", "+avx512f": "AVX-512"}
+KIND = next((KINDS[name] for name in reversed(KINDS) if name in target().features), None)
+CURVE = "start.Scripts.track_seconds"
+HEADLINES = ("ECEF to geodetic", "geodetic to ECEF", "to UTM", "from UTM")
+HEADLINES += ("geodetic, ECEF, Helmert, geodetic, transverse Mercator",)
 # For each table, the benchmarks in it, the wording of each row, and the form of its figure.
 FIGURES = {
+    "start": {
+        "start.Start.track_full_cache_over_pyproj": ("one point, over pyproj", "×"),
+        "start.Start.track_just_installed_over_pyproj": (
+            "the same just after installing, with an empty cache and home",
+            "×",
+        ),
+        "start.Scripts.track_worst_over_pyproj": ("the worst size from 1 to 1e8, over pyproj", "×"),
+        "start.Start.track_command_over_its_imports": (
+            "`geoconv convert` on the example, over `import numpy, polars`",
+            "×",
+        ),
+    },
     "overheads": {
         "ecef.Overheads.track_two_threads_over_a_copy": ("two threads, over `array.copy()`", "×"),
         "ecef.Overheads.track_one_point_over_pyerfa": ("one point a call, over `erfa.gc2gd`", "×"),
-        "ecef.Overheads.track_start_over_bare_numba": (
-            "a new process and one point, over `import numba` and one cached `njit` call",
-            "×",
-        ),
         "ecef.Sizes.track_1e8_over_1e6": (
             "per point, 1e8 points over 1e6 (output {})",
             "×",
@@ -71,19 +87,38 @@ FIGURES = {
 }
 
 
-def run_asv(pattern):
-    """The latest value of each benchmark, by its name and then by its parameters."""
+def run_asv(names):
+    """The values of each benchmark, by its name and then by its parameters."""
     commit = subprocess.check_output(["git", "rev-parse", "HEAD"], cwd=ROOT, text=True).strip()
-    wanted = rf"^(?!methods\.)(?=.*track_).*({pattern})"
-    run = ["run", "--python=same", "--show-stderr", "--set-commit-hash", commit, "--bench", wanted]
+    run = ["run", "--python=same", "--show-stderr", "--set-commit-hash", commit]
+    run += ["--bench", f"^({'|'.join(map(re.escape, names))})"]
     for arguments in (["machine", "--yes"], run):
         subprocess.run([sys.executable, "-m", "asv", *arguments], cwd=ROOT, check=True)
-    found = {}
-    for file in sorted(ROOT.glob(".asv/results/*/*-existing*.json"), key=os.path.getmtime):
-        for name, (values, params, *_) in json.loads(file.read_text())["results"].items():
-            keys = (tuple(p.strip("'") for p in key) for key in itertools.product(*params))
-            found[name] = dict(zip(keys, values, strict=True))
+    newest = max(ROOT.glob(".asv/results/*/*-existing*.json"), key=os.path.getmtime)
+    results, found = json.loads(newest.read_text())["results"], {}
+    for name in names:
+        values, params, *_ = results[name]
+        keys = (tuple(p.strip("'") for p in key) for key in itertools.product(*params))
+        found[name] = dict(zip(keys, values or [], strict=False))
     return found
+
+
+def run_races(only, turns):
+    """For each job, its figures on one thread and on two. Both meet the same runs of the peers."""
+    sys.path.insert(0, str(ROOT))
+    folder = json.loads((ROOT / "asv.conf.json").read_text())["benchmark_dir"]
+    package, rows = folder.replace("/", "."), {}
+    for module in pkgutil.iter_modules([str(ROOT / folder)]):
+        importlib.import_module(f"{package}.{module.name}")
+    race = sys.modules[f"{package}._race"]
+    for group in race._Races.__subclasses__():
+        for job, make in group.races.items():
+            if re.search(only, f"{group.__name__}.{job}"):
+                contest = make(race.POINTS)
+                contest.ours(1)
+                rows[job] = [figure(value, "×") for value in contest.speedups([1, 2], turns)]
+                print(job, *rows[job], flush=True)
+    return rows
 
 
 def table(header, rows, text_columns=1):
@@ -92,29 +127,44 @@ def table(header, rows, text_columns=1):
 
 
 def figure(value, unit):
-    if value is None or math.isnan(value):
-        return "not measured"
     return f"{value:.{0 if value >= 20 else 1 if value >= 3 else 2}f}{unit}"
 
 
-def races(results, jobs=("",)):
-    modules = ["ecef.Ecef", "projections.Projections", "datums.Datums", "local.LocalFrames"]
-    rows = [
-        [job, *(figure(values[job, threads], "×") for threads in "12")]
-        for values in (results[f"{module}.{RACE}"] for module in [*modules, "local.Angles"])
-        for job in dict.fromkeys(job for job, _ in values)
-        if job.startswith(jobs) and (jobs == ("",) or "each point" not in job)
-    ]
-    return table(["Times as fast as the fastest peer", "One thread", "Two threads"], rows)
+def merge(text, rows, text_columns=1):
+    """The table `text`, with `rows` in the columns of this kind of processor."""
+    cells = [[cell.strip() for cell in line.split("|")[1:-1]] for line in text.splitlines()]
+    header, merged = cells[0], {row[0]: row for row in cells[2:]}
+    ours = [i for i, name in enumerate(header) if name.startswith(KIND)]
+    for label, values in rows.items():
+        row = merged.setdefault(label, [label, *["–"] * (len(header) - 1)])
+        for i, value in zip(ours, values, strict=True):
+            row[i] = value
+    return table(header, merged.values(), text_columns)
 
 
 def figures(results, wanted):
-    rows = [
-        [wording.format(*key), figure(value, unit)]
+    return {
+        wording.format(*key): [figure(value, unit)]
         for name, (wording, unit) in wanted.items()
-        for key, value in results[name].items()
-    ]
-    return table(["Measure", "Figure"], rows)
+        for key, value in results.get(name, {}).items()
+        if value is not None and not math.isnan(value)
+    }
+
+
+def plot_scripts(seconds):
+    from matplotlib.figure import Figure
+
+    picture = Figure((6.4, 3.8), layout="constrained")
+    axes = picture.subplots()
+    for library in dict.fromkeys(library for library, _ in seconds):
+        curve = [(int(size), value) for (name, size), value in seconds.items() if name == library]
+        axes.loglog(*zip(*curve, strict=True), marker="o", label=library)
+    axes.set(xlabel="points", ylabel="seconds", title=f"A whole script, ECEF to UTM ({KIND})")
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.set_ylim(bottom=0.1)
+    axes.grid(alpha=0.3)
+    axes.legend()
+    picture.savefig(ROOT / "docs" / "script-time.png", dpi=110)
 
 
 def method_rows():
@@ -144,38 +194,63 @@ def sources():
 
 def machine():
     names = ["numba", "numpy", "polars", *PEERS]
-    versions = ", ".join(f"{name} {version(name)}" for name in names)
-    vectors = "AVX-512" if "+avx512f" in target()[2] else "no AVX-512"
-    return (
-        f"The machine has {os.cpu_count()} cores of type `{target()[1]}`, with {vectors}, and runs "
-        f"{platform.system()} and Python {platform.python_version()}.\nVersions: {versions}."
-    )
+    return {
+        "Cores": [f"{os.cpu_count()} of LLVM's type `{get_host_cpu_name()}`"],
+        "System": [f"{platform.system()}, Python {platform.python_version()}"],
+        "Versions": [", ".join(f"{name} {version(name)}" for name in names)],
+    }
 
 
-def rewrite(blocks):
-    """Replace what stands between <!-- name --> and <!-- /name -->."""
+def rewrite(name, change):
+    """Pass through `change` what stands between <!-- name --> and <!-- /name -->."""
+    marked = re.compile(rf"(?s)(?<=<!-- {name} -->\n).*?(?=\n<!-- /{name} -->)")
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
-        text = re.sub(
-            r"(?s)<!-- (\w+) -->.*?<!-- /\1 -->",
-            lambda mark: f"<!-- {mark[1]} -->\n{blocks[mark[1]]}\n<!-- /{mark[1]} -->",
-            page.read_text("utf-8"),
-        )
-        page.write_text(text, "utf-8")
+        page.write_text(marked.sub(lambda old: change(old[0]), page.read_text("utf-8")), "utf-8")
 
 
-def main(pattern=""):
-    results, rows = run_asv(pattern), method_rows()
-    header = ["ns per point", *(f"Error, {band}" for band in BANDS)]
+def write_races(only, turns):
+    rows = run_races(only, turns)
+    rewrite("races", lambda old: merge(old, rows))
+    few = {job: rows[job] for job in HEADLINES if job in rows}
+    rewrite("headline-races", lambda old: merge(old, few))
+
+
+def write_methods():
+    rows = method_rows()
+    header = [f"ns per point, {KIND}", *(f"Error, {band}" for band in BANDS)]
     every = [[name if name in PEERS else f"`{name}`", *row] for name, row in rows.items()]
     few = [["**geoconv**", *rows["auto"]], *(row for row in every if row[0] in PEERS)]
-    blocks = {name: figures(results, wanted) for name, wanted in FIGURES.items()}
-    blocks |= {"machine": machine(), "races": races(results), "sources": sources()}
-    blocks["methods"] = table(["Method or peer", *header], every)
-    blocks["headline"] = (
-        f"{table(['ECEF to geodetic', *header], few)}\n\n{races(results, HEADLINES)}"
-    )
-    rewrite(blocks)
+    rewrite("methods", lambda _: table(["Method or peer", *header], every))
+    rewrite("headline", lambda _: table(["ECEF to geodetic", *header], few))
+    rewrite("sources", lambda _: sources())
+
+
+def write_figures(name, only):
+    names = [*FIGURES[name], *[CURVE] * (name == "start")]
+    if names := [each for each in names if re.search(only, each)]:
+        results = run_asv(names)
+        rewrite(name, lambda old: merge(old, figures(results, FIGURES[name])))
+        if results.get(CURVE):
+            plot_scripts(results[CURVE])
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tables", nargs="+", choices=["races", "methods", *FIGURES])
+    parser.add_argument("--only", default="", help="a pattern for the benchmarks' names")
+    parser.add_argument("--turns", type=int, default=5, help="turns in each race")
+    arguments = parser.parse_args()
+    if KIND is None:
+        parser.error("the docs have columns only for processors with AVX2 or AVX-512")
+    for name in arguments.tables:
+        if name == "races":
+            write_races(arguments.only, arguments.turns)
+        elif name == "methods":
+            write_methods()
+        else:
+            write_figures(name, arguments.only)
+    rewrite("machine", lambda old: merge(old, machine(), 3))
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

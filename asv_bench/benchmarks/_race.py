@@ -1,6 +1,7 @@
 """Time geoconv beside its peers in one run, since only their ratio carries to other machines."""
 
 import dataclasses
+import functools
 import os
 import statistics
 import time
@@ -8,6 +9,8 @@ from collections.abc import Callable
 
 QUICK = bool(os.environ.get("GEOCONV_BENCH_QUICK"))
 POINTS = 200_000 if QUICK else 4_000_000
+THREADED = "transforms84"
+"""The peer that always takes every core, and so does not count against one thread."""
 
 
 @dataclasses.dataclass
@@ -17,6 +20,23 @@ class Race:
     ours: Callable[[int], object]
     """Takes the count of threads."""
     peers: dict[str, Callable[[], object]]
+
+    def speedups(self, counts, turns=1 if QUICK else 5):
+        """For each count of threads, how many times as fast we are as the fastest peer."""
+        span = 0 if QUICK else 0.1
+        peers = {name: job for name, job in self.peers.items() if counts != [1] or name != THREADED}
+        if len(peers) > 2 and not QUICK:  # only those near the best can turn out fastest
+            times = {name: min(seconds(job), seconds(job)) for name, job in peers.items()}
+            best = min(time for name, time in times.items() if name != THREADED)
+            peers = {name: job for name, job in peers.items() if times[name] < 1.5 * best}
+        ratios = {n: {name: [] for name in peers if n > 1 or name != THREADED} for n in counts}
+        for _ in range(turns):
+            theirs = {name: seconds(job, span) for name, job in peers.items()}
+            for count in counts:
+                ours = seconds(functools.partial(self.ours, count), span)
+                for name, found in ratios[count].items():
+                    found.append(theirs[name] / ours)
+        return [min(map(statistics.median, ratios[count].values())) for count in counts]
 
 
 def seconds(job, span=0.0):
@@ -54,10 +74,6 @@ class _Races:
         self.race.ours(threads)
 
     def track_times_the_fastest_peer(self, job, threads):
-        peers = list(self.race.peers.values())
-        if len(peers) > 1 and not QUICK:  # only those near the best can turn out fastest
-            times = [min(seconds(peer), seconds(peer)) for peer in peers]
-            peers = [peer for peer, t in zip(peers, times, strict=True) if t < 1.5 * min(times)]
-        return min(ratio(peer, lambda: self.race.ours(threads)) for peer in peers)
+        return self.race.speedups([threads])[0]
 
     track_times_the_fastest_peer.unit = "ratio"

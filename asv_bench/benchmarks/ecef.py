@@ -1,16 +1,15 @@
-"""The main job beside its peers, and what the engine adds: layouts, sizes, memory and start-up."""
+"""The main job beside its peers, and what the engine adds: layouts, sizes and memory."""
 
 import functools
 import os
 import subprocess
 import sys
-import tempfile
-from pathlib import Path
 
 import numpy as np
 
 import geoconv as gc
 from geoconv._compare.entries import PEERS, enter
+from geoconv._engine.cache.targets import levels
 
 from ._race import POINTS, QUICK, Race, _Races, ratio
 
@@ -85,16 +84,6 @@ class Overheads:
             lambda: [erfa.gc2gd(1, point) for _ in range(1000)],
         )
 
-    @_ratio
-    def track_start_over_bare_numba(self):
-        with tempfile.TemporaryDirectory() as folder:
-            source = "import numba\n@numba.njit(cache=True)\ndef f(x): return x + 1\nf(1.0)\n"
-            Path(folder, "bare.py").write_text(source)
-            return ratio(
-                lambda: _python("import geoconv; geoconv.ecef_to_geodetic([4e6, 3e6, 4e6])"),
-                lambda: _python("import bare", PYTHONPATH=folder),
-            )
-
 
 class Sizes:
     """The time per point for 1e8 points over that for 1e6.
@@ -119,14 +108,14 @@ class Sizes:
 class Processors:
     """The time when compiled for an older x86 processor, over that for this one."""
 
-    TARGETS = {"AVX2": ("haswell", "+avx2,+fma"), "no FMA": ("nehalem", "+sse4.2")}
+    TARGETS = {"AVX2": levels("x86_64")[1][1:], "no FMA": ("nehalem", "+sse4.2")}
     param_names = ("target",)
     params = (list(TARGETS)[: 1 if QUICK else None],)
     timeout = 600
 
     def setup(self, target):
-        if "+avx2" not in gc._engine.cache.target()[2]:
-            raise NotImplementedError("needs an x86 processor with AVX2")
+        if {"AVX2": "+avx512f", "no FMA": "+avx2"}[target] not in gc._engine.cache.target()[2]:
+            raise NotImplementedError("needs an x86 processor that is newer")
 
     @_ratio
     def track_over_native(self, target):
