@@ -53,6 +53,7 @@ def test_vectors(name, data):
                 assert abs(gap[2]) <= float(row["tol_linear"]), row["id"]
 
 
+@pytest.mark.filterwarnings("ignore::geoconv.AreaWarning")  # EPSG leaves the islands out of ODN
 def test_ostn15_and_osgm15(data):
     given, expected = (
         np.loadtxt(file, delimiter=",", skiprows=1, usecols=(1, 2, 3))
