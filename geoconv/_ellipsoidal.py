@@ -152,6 +152,7 @@ def geodetic_to_ellipsoidal(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert (lat, lon, h) to ellipsoidal (beta, lon, u), in degrees and metres.
 
@@ -161,7 +162,7 @@ def geodetic_to_ellipsoidal(
     reduced latitude. Holds to 1e70 m, with an error under 10 nm near the ground.
     """
     operation = _geodetic(ellipsoid, linear_eccentricity, colatitude)
-    return operation._apply(points, lon, h, degrees, out, threads)
+    return operation._apply(points, lon, h, degrees, out, threads, keep)
 
 
 @conversion
@@ -178,6 +179,7 @@ def ellipsoidal_to_geodetic(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert (beta, lon, u) to (lat, lon, h): the inverse of `geodetic_to_ellipsoidal`.
 
@@ -186,7 +188,7 @@ def ellipsoidal_to_geodetic(
     `u`, or a `beta` beyond a pole, gives NaN.
     """
     operation = _geodetic(ellipsoid, linear_eccentricity, colatitude, method).inverse
-    return operation._apply(points, lon, u, degrees, out, threads)
+    return operation._apply(points, lon, u, degrees, out, threads, keep)
 
 
 @conversion
@@ -202,10 +204,11 @@ def ecef_to_ellipsoidal(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert (x, y, z) in metres to (beta, lon, u), as `geodetic_to_ellipsoidal` describes."""
     operation = _ecef(ellipsoid, linear_eccentricity, colatitude)
-    return operation._apply(points, y, z, degrees, out, threads)
+    return operation._apply(points, y, z, degrees, out, threads, keep)
 
 
 @conversion
@@ -221,7 +224,8 @@ def ellipsoidal_to_ecef(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert (beta, lon, u) to (x, y, z) in metres: the inverse of `ecef_to_ellipsoidal`."""
     operation = _ecef(ellipsoid, linear_eccentricity, colatitude).inverse
-    return operation._apply(points, lon, u, degrees, out, threads)
+    return operation._apply(points, lon, u, degrees, out, threads, keep)

@@ -59,7 +59,7 @@ def recorded():
 
 
 def extends(new, old):
-    """Whether the line `new` only adds choices, or keywords with defaults, to the line `old`."""
+    """Whether the line `new` only adds choices, defaults or optional keywords to the line `old`."""
     if old.startswith("$"):
         (flag, _, choices), (same, _, more) = old.rpartition(" "), new.rpartition(" ")
         return flag == same and set(choices.split("|")) <= set(more.split("|"))
@@ -72,7 +72,8 @@ def extends(new, old):
     )
     before.kwonlyargs = before.kw_defaults = after.kwonlyargs = after.kw_defaults = []
     optional = all(now[name] for name in now.keys() - was.keys())
-    return ast.dump(before) == ast.dump(after) and was.items() <= now.items() and optional
+    same = all(name in now and default in (None, now[name]) for name, default in was.items())
+    return ast.dump(before) == ast.dump(after) and same and optional
 
 
 def test_all_that_is_public_is_recorded():
@@ -87,6 +88,8 @@ def test_all_that_is_recorded_still_holds():
 
 def test_only_an_addition_extends_a_line():
     assert extends("f(a, *, b=1, c=2)", "f(a, *, b=1)")
+    assert extends("f(a, *, b=None)", "f(a, *, b)")
+    assert not extends("f(a, *, b)", "f(a, *, b=None)")
     assert extends("$ geoconv x --y a|b|c", "$ geoconv x --y a|b")
     for broken in ("f(a, *, b=2)", "f(a, *, b=1, c)", "f(z, *, b=1)", "f(a)", "g(a, *, b=1)"):
         assert not extends(broken, "f(a, *, b=1)")

@@ -38,30 +38,64 @@ def _has_units(values: Any) -> bool:
     return getattr(values, "unit", None) is not None or hasattr(type(values), "magnitude")
 
 
+class Pair(tuple[Any, ...]):
+    """Two columns of results that could otherwise be taken for two rows."""
+
+
+def is_record(value: Any) -> bool:
+    """Whether it is a named tuple, or a list or tuple that starts with one."""
+    while type(value) in (list, tuple) and value:
+        value = value[0]
+    return isinstance(value, tuple) and hasattr(value, "_fields")
+
+
+def shapes_of(members: tuple[Any, ...]) -> set[tuple[int, ...] | None]:
+    """The shape of each number, sequence and plain array, and None for any other container."""
+    plain = np.ndarray | list | tuple | int | float | np.number
+    return {np.shape(m) if isinstance(m, plain) and not _has_units(m) else None for m in members}
+
+
 def is_columns(points: Any) -> bool:
-    """Whether `points` is a tuple of three columns. Three plain numbers are one point."""
-    if not isinstance(points, tuple) or len(points) != 3:
+    """Whether `points` is a tuple of columns. Plain numbers are one point.
+
+    Two members that each hold three numbers, or whole points, are rows.
+    """
+    if not isinstance(points, tuple) or len(points) not in (2, 3) or is_record(points):
         return False
-    if all(isinstance(member, tuple) and len(member) == 3 for member in points):
+    if all(isinstance(member, tuple) and len(member) == len(points) for member in points):
+        count = "two 2" if len(points) == 2 else "three 3"
         raise ValueError(
-            "a tuple of three 3-tuples could be rows or columns: pass rows as a list or an array, "
-            "and columns as three arrays"
+            f"a tuple of {count}-tuples could be rows or columns: pass rows as a list or an array, "
+            "and columns as arrays"
         )
-    return not all(np.isscalar(member) for member in points)
+    if all(np.isscalar(member) for member in points):
+        return False
+    if len(points) == 3 or type(points) is Pair:
+        return True
+    return not any(shape and shape[-1] == 3 for shape in shapes_of(points))
 
 
-def split(points: Any, name: str = "points") -> list[NDArray[Any]]:
-    """Views of the three columns of an array of shape (..., 3) or of a tuple of columns."""
+def split(points: Any, name: str = "points", least: int = 3) -> list[NDArray[Any]]:
+    """Views of the columns of an array or of a tuple of columns: three, or at the `least` two."""
     if is_columns(points):
+        if len(points) < least:
+            raise ValueError(f"{name} must have three columns, not two")
         return [as_real(column) for column in points]
-    if any(hasattr(type(_innermost(points)), label) for label in ("columns", "keys", "dims")):
+    if is_record(points) or any(
+        hasattr(type(_innermost(points)), label) for label in ("columns", "keys", "dims")
+    ):
         # Read by position, its latitude and longitude could swap.
         raise TypeError(f"{name} cannot be a table here: pass a tuple of its three columns")
     array = as_real(points)
-    if array.shape[-1:] != (3,):
-        hint = "; transpose it, or pass its three rows" if array.shape[:1] == (3,) else ""
-        raise ValueError(f"{name} must have shape (..., 3), not {array.shape}{hint}")
-    return [array[..., i] for i in range(3)]
+    check_width(array.shape, name, least)
+    return [array[..., i] for i in range(array.shape[-1])]
+
+
+def check_width(shape: tuple[int, ...], name: str, least: int) -> None:
+    if shape[-1:] not in ((3,), (least,)):
+        rows = {(least,): "two", (3,): "three"}.get(shape[:1])
+        hint = f"; transpose it, or pass its {rows} rows" if rows else ""
+        raise ValueError(f"{name} must have shape (..., 3), not {shape}{hint}")
 
 
 def allocate(shape: tuple[int, ...], dtype: type[Any] = np.float64) -> NDArray[Any]:
@@ -91,13 +125,14 @@ def overlap(a: NDArray[Any], b: NDArray[Any]) -> bool:
     return bool(np.may_share_memory(a, b, _OVERLAP_EFFORT))  # type: ignore[arg-type]
 
 
-def split_out(out: Any, shape: tuple[int, ...]) -> list[NDArray[np.float64]]:
-    """The three columns of `out`, checked to take results of `shape`."""
-    columns = isinstance(out, tuple) and len(out) == 3
-    wanted = shape if columns else (*shape, 3)
+def split_out(out: Any, shape: tuple[int, ...], width: int = 3) -> list[NDArray[np.float64]]:
+    """The `width` columns of `out`, checked to take results of `shape`."""
+    columns = isinstance(out, tuple) and len(out) == width
+    wanted = shape if columns else (*shape, width)
     for array in out if columns else [out]:
         if type(array) not in (np.ndarray, np.memmap):
-            raise TypeError(f"out must be a NumPy array or a tuple of three, not {type(array)}")
+            count = "three" if width == 3 else "two"
+            raise TypeError(f"out must be a NumPy array or a tuple of {count}, not {type(array)}")
         if array.dtype != np.float64:
             raise TypeError(f"out must be float64 in native byte order, not {array.dtype}")
         if array.shape != wanted:
@@ -106,7 +141,7 @@ def split_out(out: Any, shape: tuple[int, ...]) -> list[NDArray[np.float64]]:
             raise ValueError("out is read-only")
         if _overlaps_itself(array):
             raise ValueError("out overlaps itself, so results would overwrite one another")
-    targets = split(out)
+    targets = list(out) if columns else [out[..., i] for i in range(width)]
     if columns and any(overlap(a, b) for a, b in itertools.combinations(targets, 2)):
         raise ValueError("the columns of out overlap, so results would overwrite one another")
     return targets

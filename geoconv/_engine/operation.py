@@ -8,12 +8,13 @@ import numpy as np
 
 from geoconv._engine.angle_units import angles_in, angles_out
 from geoconv._engine.cache.locks import cached_property
-from geoconv._engine.call import PER_POINT, Call, read_per_point, read_points, run
+from geoconv._engine.call import PER_POINT, Call, NoHeightError, check_complete, read_per_point, read_points, run, shortcut
 from geoconv._engine.epochs import through_time
 from geoconv._engine.kinds import End, Kind
 from geoconv._engine.program import Program, Step, free_lanes
 from geoconv._engine.signatures import Out, PerPoint, method_conversion, with_zones
-from geoconv._engine.threads import SMALL, check_threads
+from geoconv._engine.steps import fill
+from geoconv._engine.threads import check_threads
 from geoconv._engine.ufunc import make_ufunc
 
 T = TypeVar("T")
@@ -21,8 +22,6 @@ T = TypeVar("T")
 ADAPTERS: list[Callable[["Operation", Call], Any]] = []
 """Each is offered every call before NumPy is, and declines with `NotImplemented`."""
 
-_FLOAT64 = np.dtype(np.float64)
-_NUMBERS = frozenset({float, int, np.float64})
 
 
 class Operation:
@@ -126,13 +125,15 @@ class Operation:
         degrees: bool = True,
         out: Out = None,
         threads: int | None = None,
+        keep: bool = False,
     ) -> Any:
         """Convert points of shape (..., 3), or three columns. A bad row gives NaN.
 
-        `origin`, `zone` and `epoch` are one value or one per point, for operations that need
-        them. `degrees=False` means radians. `out` may be the input itself.
+        A height that is only carried along may be left out. `origin`, `zone` and `epoch` are one
+        value or one per point, for operations that need them. `degrees=False` means radians.
+        `out` may be the input itself. `keep=True` gives a table's other columns too.
         """
-        return self._apply(x, y, z, degrees, out, threads, origin, zone, epoch)
+        return self._apply(x, y, z, degrees, out, threads, keep, origin, zone, epoch)
 
     def _apply(
         self,
@@ -142,6 +143,7 @@ class Operation:
         degrees: bool,
         out: Out,
         threads: int | None,
+        keep: bool = False,
         origin: Any = None,
         zone: Any = None,
         epoch: Any = None,
@@ -150,14 +152,16 @@ class Operation:
             check_threads(threads)
         if epoch is not None:
             self._check_epoch(epoch)
-        plain = out is None and origin is None and zone is None
-        if plain and self._is_simple and (result := self._shortcut(x, y, z, degrees)) is not None:
-            return result
-        if not isinstance(degrees, bool | np.bool_):
-            raise TypeError(f"degrees must be True or False, not {degrees!r}")
+        if keep is False:
+            result = self._shortcut(x, y, z, degrees, out, origin, zone, epoch)
+            if result is not None:
+                return result
+        for name, flag in (("degrees", degrees), ("keep", keep)):
+            if not isinstance(flag, bool | np.bool_):
+                raise TypeError(f"{name} must be True or False, not {flag!r}")
         given = {"origin": origin, "zone": zone, "epoch": epoch}
         per_point = read_per_point(given, self._needs, self)
-        call = Call(read_points(x, y, z), per_point, bool(degrees), out, threads)
+        call = Call(read_points(x, y, z), per_point, bool(degrees), out, threads, bool(keep))
         for adapter in ADAPTERS:
             if (result := adapter(self, call)) is not NotImplemented:
                 return result
@@ -168,31 +172,10 @@ class Operation:
 
     def _run(self, call: Call) -> Any:
         """Answer a call whose arguments NumPy can take as they are."""
-        return run(self._in_degrees if call.degrees else self._in_radians, call)
+        check_complete(call.per_point, self._needs, self)
+        return run(functools.partial(self._program, call.degrees), call)
 
-    def _shortcut(self, x: Any, y: Any, z: Any, degrees: bool) -> Any:
-        """Convert a few plain points, for which the general path would be most of the cost."""
-        if degrees is not True and degrees is not False:
-            return None
-        # Hold on to it: a thread that linked at the same time may replace the cached program.
-        program = self._in_degrees if degrees else self._in_radians
-        if y is None and z is None:
-            if type(x) is np.ndarray:
-                if x.dtype is not _FLOAT64 or x.shape[-1:] != (3,) or x.size > SMALL:
-                    return None
-                result = np.empty(x.shape)
-                program.run_packed(x.ravel(), result.ravel())
-                return result
-            if type(x) not in (tuple, list) or len(x) != 3:
-                return None
-            point = x
-        else:
-            point = x, y, z
-        if not _NUMBERS.issuperset(map(type, point)):
-            return None
-        result = np.array(point, _FLOAT64)
-        program.run_packed(result, result)
-        return result if y is None else (result[0], result[1], result[2])
+    _shortcut = shortcut
 
     @cached_property
     def _steps(self) -> list[Step]:
@@ -206,7 +189,37 @@ class Operation:
 
     @cached_property
     def _is_simple(self) -> bool:
-        return not self._needs and not self._kinds()[1].zoned
+        return not self._needs and not self._is_zoned
+
+    @cached_property
+    def _is_zoned(self) -> bool:
+        return self._kinds()[1].zoned
+
+    @cached_property
+    def _carries_height(self) -> bool:
+        """Whether the third column is a height that only goes along, and may be left out."""
+        is_height = all(kind.lanes[2] in ("h", "depth") for kind in self._kinds())
+        return is_height and "height" in self._keeps
+
+    def _no_height(self, lack: str) -> NoHeightError:
+        """The error for points without a third coordinate, where it is used."""
+        columns = self._kinds()[0].columns
+        what = "height" if columns[2] in ("h", "elevation", "depth", "up") else "third coordinate"
+        return NoHeightError(f"{lack}, but {self!r} uses the {what}: it takes {', '.join(columns)}")
+
+    def _program(self, degrees: bool, width: int) -> Program:
+        if width == 3:
+            return self._in_degrees if degrees else self._in_radians
+        if not self._carries_height:
+            raise self._no_height("the points have two columns, not shape (..., 3) or three columns")
+        if (program := self._flat.get(degrees)) is None:
+            program = self._flat[degrees] = self._link(degrees, width)
+        return program
+
+    @cached_property
+    def _flat(self) -> dict[bool, Program]:
+        """The programs for points without heights, in degrees or not."""
+        return {}
 
     @cached_property
     def _in_degrees(self) -> Program:
@@ -216,13 +229,14 @@ class Operation:
     def _in_radians(self) -> Program:
         return self._link(degrees=False)
 
-    def _link(self, degrees: bool) -> Program:
+    def _link(self, degrees: bool, width: int = 3) -> Program:
         source, target = self._kinds()
         origin = PER_POINT["origin"][:2] if "origin" in self._needs else ()
         before = angles_in([*source.angles, *origin], degrees)
+        before += fill(**dict.fromkeys(source.lanes[width:], 0.0))
         steps = [*before, *self._steps, *angles_out(target.angles, degrees)]
-        inputs = [*source.lanes, *(lane for name in self._needs for lane in PER_POINT[name])]
-        return Program(steps, inputs, [*target.lanes, *["zone"] * target.zoned])
+        inputs = [*source.lanes[:width], *(lane for name in self._needs for lane in PER_POINT[name])]
+        return Program(steps, inputs, [*target.lanes[:width], *["zone"] * target.zoned])
 
 
 if TYPE_CHECKING:

@@ -80,6 +80,7 @@ def geodetic_to_ecef(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert (lat, lon, h) in degrees and metres to Earth-centred (x, y, z) in metres.
 
@@ -87,7 +88,7 @@ def geodetic_to_ecef(
     height above the ellipsoid. A row with NaN, infinity or |lat| > 90 gives NaN. The error is
     under 4 nm near the ground. The inverse is `ecef_to_geodetic`.
     """
-    return _forward(ellipsoid)._apply(points, lon, h, degrees, out, threads)
+    return _forward(ellipsoid)._apply(points, lon, h, degrees, out, threads, keep)
 
 
 @conversion
@@ -103,6 +104,7 @@ def ecef_to_geodetic(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert Earth-centred (x, y, z) in metres to (lat, lon, h) in degrees and metres.
 
@@ -115,4 +117,4 @@ def ecef_to_geodetic(
     outside its domain; `iterations` overrides its count of steps. The inverse is
     `geodetic_to_ecef`.
     """
-    return _inverse(ellipsoid, method, iterations)._apply(points, y, z, degrees, out, threads)
+    return _inverse(ellipsoid, method, iterations)._apply(points, y, z, degrees, out, threads, keep)

@@ -40,6 +40,7 @@ def geodetic_to_enu(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert (lat, lon, h) in degrees and metres to (east, north, up) in metres.
 
@@ -48,7 +49,7 @@ def geodetic_to_enu(
     ellipsoid's normal there. A row with NaN, infinity or |lat| > 90 gives NaN. Near the ground
     the error is under 5 nm within 1000 km. The inverse is `enu_to_geodetic`.
     """
-    return _geodetic_enu((points, lon, h), origin, ellipsoid, degrees, out, threads)
+    return _geodetic_enu((points, lon, h), origin, ellipsoid, degrees, out, threads, keep)
 
 
 @conversion
@@ -63,9 +64,10 @@ def enu_to_geodetic(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert (east, north, up) to (lat, lon, h). See `geodetic_to_enu`."""
-    return _enu_geodetic((points, north, up), origin, ellipsoid, degrees, out, threads)
+    return _enu_geodetic((points, north, up), origin, ellipsoid, degrees, out, threads, keep)
 
 
 @conversion
@@ -80,9 +82,10 @@ def geodetic_to_ned(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert (lat, lon, h) to (north, east, down). See `geodetic_to_enu`."""
-    return _geodetic_ned((points, lon, h), origin, ellipsoid, degrees, out, threads)
+    return _geodetic_ned((points, lon, h), origin, ellipsoid, degrees, out, threads, keep)
 
 
 @conversion
@@ -97,9 +100,10 @@ def ned_to_geodetic(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert (north, east, down) to (lat, lon, h). See `geodetic_to_enu`."""
-    return _ned_geodetic((points, east, down), origin, ellipsoid, degrees, out, threads)
+    return _ned_geodetic((points, east, down), origin, ellipsoid, degrees, out, threads, keep)
 
 
 @conversion
@@ -114,6 +118,7 @@ def geodetic_to_aer(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert (lat, lon, h) to (azimuth, elevation_angle, range) in degrees and metres.
 
@@ -121,7 +126,7 @@ def geodetic_to_aer(
     with no refraction. The range is a straight line. The origin itself gives (0, 0, 0).
     Otherwise as `geodetic_to_enu`.
     """
-    return _geodetic_aer((points, lon, h), origin, ellipsoid, degrees, out, threads)
+    return _geodetic_aer((points, lon, h), origin, ellipsoid, degrees, out, threads, keep)
 
 
 @conversion
@@ -136,12 +141,13 @@ def aer_to_geodetic(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert (azimuth, elevation_angle, range) to (lat, lon, h). See `geodetic_to_aer`.
 
     A negative range, or an elevation beyond ±90 degrees, gives NaN.
     """
-    return _aer_geodetic((points, elevation_angle, range), origin, ellipsoid, degrees, out, threads)
+    return _aer_geodetic((points, elevation_angle, range), origin, ellipsoid, degrees, out, threads, keep)
 
 
 @conversion
@@ -156,9 +162,10 @@ def ecef_to_enu(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert (x, y, z) to (east, north, up). See `geodetic_to_enu`."""
-    return _ecef_enu((points, y, z), origin, ellipsoid, degrees, out, threads)
+    return _ecef_enu((points, y, z), origin, ellipsoid, degrees, out, threads, keep)
 
 
 @conversion
@@ -173,9 +180,10 @@ def enu_to_ecef(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert (east, north, up) to (x, y, z). See `geodetic_to_enu`."""
-    return _enu_ecef((points, north, up), origin, ellipsoid, degrees, out, threads)
+    return _enu_ecef((points, north, up), origin, ellipsoid, degrees, out, threads, keep)
 
 
 @conversion
@@ -190,9 +198,10 @@ def ecef_to_ned(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert (x, y, z) to (north, east, down). See `geodetic_to_enu`."""
-    return _ecef_ned((points, y, z), origin, ellipsoid, degrees, out, threads)
+    return _ecef_ned((points, y, z), origin, ellipsoid, degrees, out, threads, keep)
 
 
 @conversion
@@ -207,9 +216,10 @@ def ned_to_ecef(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert (north, east, down) to (x, y, z). See `geodetic_to_enu`."""
-    return _ned_ecef((points, east, down), origin, ellipsoid, degrees, out, threads)
+    return _ned_ecef((points, east, down), origin, ellipsoid, degrees, out, threads, keep)
 
 
 @conversion
@@ -224,9 +234,10 @@ def ecef_to_aer(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert (x, y, z) to (azimuth, elevation_angle, range). See `geodetic_to_aer`."""
-    return _ecef_aer((points, y, z), origin, ellipsoid, degrees, out, threads)
+    return _ecef_aer((points, y, z), origin, ellipsoid, degrees, out, threads, keep)
 
 
 @conversion
@@ -241,9 +252,10 @@ def aer_to_ecef(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert (azimuth, elevation_angle, range) to (x, y, z). See `aer_to_geodetic`."""
-    return _aer_ecef((points, elevation_angle, range), origin, ellipsoid, degrees, out, threads)
+    return _aer_ecef((points, elevation_angle, range), origin, ellipsoid, degrees, out, threads, keep)
 
 
 @conversion
@@ -257,13 +269,14 @@ def ecef_to_enu_velocity(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Rotate a velocity, or any other vector, from ECEF axes to (east, north, up), with no shift.
 
     `origin` is (lat, lon, h), one or one for each vector; its height has no effect. The result
     keeps the vector's unit and length. The inverse is `enu_to_ecef_velocity`.
     """
-    return _ecef_enu_velocity((vectors, vy, vz), origin, None, degrees, out, threads)
+    return _ecef_enu_velocity((vectors, vy, vz), origin, None, degrees, out, threads, keep)
 
 
 @conversion
@@ -277,6 +290,7 @@ def enu_to_ecef_velocity(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Rotate a vector from (east, north, up) to ECEF axes. See `ecef_to_enu_velocity`."""
-    return _enu_ecef_velocity((vectors, vn, vu), origin, None, degrees, out, threads)
+    return _enu_ecef_velocity((vectors, vn, vu), origin, None, degrees, out, threads, keep)

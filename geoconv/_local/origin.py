@@ -11,7 +11,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from geoconv._common.checks import finite
-from geoconv._common.coordinates import is_position
+from geoconv._common.coordinates import geodetic, is_position
+from geoconv._common.labels import in_order
 from geoconv._ellipsoid import Ellipsoid, symbols
 from geoconv._engine import (
     Operation,
@@ -25,7 +26,7 @@ from geoconv._engine import (
     stage,
     step,
 )
-from geoconv._engine.call import PER_POINT, Call
+from geoconv._engine.call import NUMBERS, PER_POINT, Call
 from geoconv._engine.operation import ADAPTERS
 from geoconv._geocentric.forward import to_meridian
 from geoconv._vecmath import NAN, select, sincos_degrees
@@ -40,13 +41,14 @@ def is_one(origin: Any) -> bool:
     """Whether `origin` is three plain numbers."""
     if type(origin) is np.ndarray:
         return bool(origin.shape == (3,))
-    is_three = isinstance(origin, tuple | list) and len(origin) == 3
-    return is_three and all(isinstance(member, numbers.Real) for member in origin)
+    if not isinstance(origin, tuple | list) or len(origin) != 3 or hasattr(origin, "_fields"):
+        return False
+    return NUMBERS.issuperset(map(type, origin)) or all(isinstance(m, numbers.Real) for m in origin)
 
 
 def check_origin(origin: Any, degrees: bool = True) -> Origin:
     """One origin, in degrees."""
-    if not is_one(origin):
+    if not is_one(origin := in_order("origin", origin, geodetic(None), degrees)):
         raise TypeError(
             f"origin must be three numbers (lat, lon, h), not {origin!r}; "
             "an origin for each point goes in the call"
@@ -112,12 +114,21 @@ def about(origin: Origin | None, ellipsoid: Ellipsoid | None, steps: Sequence[St
     return [*fill(**dict(zip(lanes, values, strict=True))), *steps]
 
 
+def _are_few(points: tuple[Any, ...]) -> bool:
+    return all(
+        each.size < 30_000 if type(each) is np.ndarray else each is None or type(each) in NUMBERS
+        for each in points
+    )
+
+
 def plain(build: Callable[[Any, Origin | None], Operation]) -> Callable[..., Any]:
     """The body of a plain function. One origin is fixed in `build(ellipsoid, origin)`."""
 
     @shared
     def operation(ellipsoid: Any, degrees: bool, *origin: float) -> Operation:
         return build(ellipsoid, check_origin(origin, degrees) if origin else None)
+
+    last: tuple[Any, ...] = ()
 
     def apply(
         points: tuple[Any, Any, Any],
@@ -126,9 +137,15 @@ def plain(build: Callable[[Any, Origin | None], Operation]) -> Callable[..., Any
         degrees: bool,
         out: Any,
         threads: int | None,
+        keep: bool,
     ) -> Any:
+        nonlocal last
         if is_one(origin):
-            return operation(ellipsoid, degrees, *origin)._apply(*points, degrees, out, threads)
-        return operation(ellipsoid, True)._apply(*points, degrees, out, threads, origin)
+            # Fixing an origin costs as much as many points, which a moving one would not repay.
+            is_repeated, last = last == (one := tuple(origin)), one
+            if is_repeated or not _are_few(points):
+                fixed = operation(ellipsoid, degrees, *one)
+                return fixed._apply(*points, degrees, out, threads, keep)
+        return operation(ellipsoid, True)._apply(*points, degrees, out, threads, keep, origin)
 
     return apply

@@ -164,6 +164,7 @@ def geodetic_to_utm(
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert (lat, lon, h) to UTM or UPS, and return `((easting, northing, h), zones)`.
 
@@ -176,7 +177,7 @@ def geodetic_to_utm(
     10 nm within 3900 km of the zone's meridian. The inverse is `utm_to_geodetic`.
     """
     operation = _standard(ellipsoid) if zone is None else _given(ellipsoid)
-    return operation._apply(points, lon, h, degrees, out, threads, zone=zone)
+    return operation._apply(points, lon, h, degrees, out, threads, keep, zone=zone)
 
 
 @conversion
@@ -186,19 +187,21 @@ def utm_to_geodetic(
     h: Any = None,
     /,
     *,
-    zone: PerPoint,
+    zone: PerPoint | None = None,
     ellipsoid: Ellipsoid | str = "WGS84",
     degrees: bool = True,
     out: Out = None,
     threads: int | None = None,
+    keep: bool = False,
 ) -> Any:
     """Convert UTM or UPS (easting, northing, h) in metres to (lat, lon, h).
 
-    `zone` is one for all points or one for each, as `geodetic_to_utm` returns them. A row with a
-    bad zone or position gives NaN. The error is under 10 nm within 3900 km of the zone's meridian.
+    `zone` is one for all points or one for each, as `geodetic_to_utm` returns them, or else a
+    table's own column of that name. A row with a bad zone or position gives NaN. The error is under
+    10 nm within 3900 km of the zone's meridian.
     """
     if isinstance(zone, int | np.integer):
-        return _from_one_zone(ellipsoid, zone)._apply(points, northing, h, degrees, out, threads)
+        return _from_one_zone(ellipsoid, zone)._apply(points, northing, h, degrees, out, threads, keep)
     return _standard(ellipsoid).inverse._apply(
-        points, northing, h, degrees, out, threads, zone=zone
+        points, northing, h, degrees, out, threads, keep, zone=zone
     )
