@@ -65,7 +65,9 @@ def _describes(column: Any) -> bool:
 
 
 def _means(label: Hashable | None, column: str) -> bool:
-    return label is not None and any(may_mean(label, c) for c in {column, _ALIKE.get(column, column)})
+    return label is not None and any(
+        may_mean(label, c) for c in {column, _ALIKE.get(column, column)}
+    )
 
 
 def check_names(
@@ -120,7 +122,7 @@ def _check_kind(argument: str, pair: Sequence[Hashable | None], kind: Kind, advi
     if any(are(a, b) or are(b, a) for a, b in _TELLING):
         raise ValueError(f"{argument}: {pair[0]!r} and {pair[1]!r} are not {kind.name}; {advice}")
     if kind.columns[0] == "lat" and are("x", "y"):
-        text = "{}: {!r} is taken as the latitude, and {!r} as the longitude; rename them if that is right"
+        text = "{}: {!r} is taken as the latitude and {!r} as the longitude; if so, rename them"
         warn(warning(text, argument, *pair))
 
 

@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geoconv._common.checks import finite, flag
-from geoconv._common.labels import check_aligned
+from geoconv._common.coordinates import ECEF, geodetic
+from geoconv._common.labels import check_aligned, in_order
 from geoconv._datums.arguments import Area, as_area
 from geoconv._datums.helmert import ARCSEC, Helmert, MolodenskyBadekas
 from geoconv._datums.regression import MAX_POWER, MultipleRegression
 from geoconv._datums.similarity import MOST_YEARS
 from geoconv._ellipsoid import Ellipsoid
-from geoconv._engine import Array, Operation
+from geoconv._engine import Array, Kind, Operation
 from geoconv._engine.arrays import as_real, split
 
 Fitted = TypeVar("Fitted", bound=Operation)
@@ -41,11 +42,11 @@ class Fit(Generic[Fitted]):
         return math.sqrt((self.residuals**2).sum(axis=-1).mean())
 
 
-def _control_points(source: Any, target: Any, used: int = 3) -> tuple[Array, Array]:
+def _control_points(source: Any, target: Any, kind: Kind, used: int = 3) -> tuple[Array, Array]:
     """Both as arrays of shape (n, 3), whose first `used` columns are finite."""
     pair = []
     for name, points in (("source", source), ("target", target)):
-        columns = split(points, name)
+        columns = split(in_order(name, points, kind), name)
         pair.append(np.stack(np.broadcast_arrays(*columns), axis=-1, dtype=float).reshape(-1, 3))
         if len(bad := np.flatnonzero(~np.isfinite(pair[-1][:, :used]).all(axis=1))):
             raise ValueError(f"row {bad[0]} of {name} is not finite; leave it out of the fit")
@@ -87,7 +88,7 @@ def fit_helmert(
     """
     if parameters not in (3, 7, 14):
         raise ValueError(f"parameters must be 3, 7 or 14, not {parameters!r}")
-    x, y = _control_points(source, target)
+    x, y = _control_points(source, target, ECEF)
     check_aligned(source, target, epoch)
     _enough(x, math.ceil(parameters / 3), f"a fit of {parameters} parameters")
     if parameters == 14:
@@ -177,7 +178,7 @@ def fit_regression(
     if isinstance(degree, bool) or degree not in range(MAX_POWER + 1):
         raise ValueError(f"degree must be a whole number from 0 to {MAX_POWER}, not {degree!r}")
     used = 3 if flag("heights", heights) else 2
-    x, y = _control_points(source, target, used)
+    x, y = _control_points(source, target, geodetic(None, None), used)
     check_aligned(source, target)
     powers = [(i, j) for i in range(int(degree) + 1) for j in range(int(degree) + 1 - i)]
     _enough(x, len(powers), f"a fit of degree {degree}")

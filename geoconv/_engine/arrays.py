@@ -51,7 +51,7 @@ def is_record(value: Any) -> bool:
 
 def shapes_of(members: tuple[Any, ...]) -> set[tuple[int, ...] | None]:
     """The shape of each number, sequence and plain array, and None for any other container."""
-    plain = np.ndarray | list | tuple | int | float | np.number
+    plain = np.ndarray, list, tuple, int, float, np.number
     return {np.shape(m) if isinstance(m, plain) and not _has_units(m) else None for m in members}
 
 
@@ -93,7 +93,7 @@ def split(points: Any, name: str = "points", least: int = 3) -> list[NDArray[Any
 
 def check_width(shape: tuple[int, ...], name: str, least: int) -> None:
     if shape[-1:] not in ((3,), (least,)):
-        rows = {(least,): "two", (3,): "three"}.get(shape[:1])
+        rows = {least: "two", 3: "three"}.get(shape[0]) if shape else None
         hint = f"; transpose it, or pass its {rows} rows" if rows else ""
         raise ValueError(f"{name} must have shape (..., 3), not {shape}{hint}")
 

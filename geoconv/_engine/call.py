@@ -1,6 +1,7 @@
 """One call of an operation on NumPy arrays: from the caller's arguments to columns and back."""
 
 import array
+import ctypes
 import dataclasses
 import math
 from collections.abc import Callable, Iterable
@@ -38,6 +39,8 @@ _HINTS = {
     "epoch": "the time of the coordinates, as epoch=2019.0 or a date, one or one per point",
 }
 _DTYPES = {dtype: index for index, dtype in enumerate(DTYPES)}
+_address = ctypes.addressof
+_buffer: Callable[[Any], Any] = ctypes.c_char.from_buffer
 _FLOAT64, _INT64 = np.dtype(np.float64), np.dtype(np.int64)
 
 
@@ -65,7 +68,7 @@ def read_points(x: Any, y: Any, z: Any) -> tuple[Any, ...]:
     if y is None and z is None:
         return tuple(x) if is_columns(x) else (x,)
     if z is None and y is not None:
-        shape = getattr(x, "shape", ())
+        shape: tuple[int, ...] = getattr(x, "shape", ())
         is_whole = len(shape) > 1 and shape[-1] in (2, 3)
         if not (isinstance(y, str) or (is_whole and np.isscalar(y))):
             return x, y
@@ -126,12 +129,23 @@ def run(program_for: Callable[[int], Program], call: Call) -> Any:
 def as_columns(columns: Iterable[Any]) -> tuple[Any, ...]:
     """A tuple that a later call will read as columns."""
     result = tuple(columns)
-    looks_like_rows = len(result) == 2 and not is_columns(result) and np.ndim(result[0])
+    first = result[0]
+    looks_like_rows = (
+        len(result) == 2 and isinstance(first, np.ndarray) and first.shape[-1:] == (3,)
+    )
     return Pair(result) if looks_like_rows else result
 
 
 def shortcut(
-    op: "Operation", x: Any, y: Any, z: Any, degrees: bool, out: Any, origin: Any, zone: Any, epoch: Any
+    op: "Operation",
+    x: Any,
+    y: Any,
+    z: Any,
+    degrees: bool,
+    out: Any,
+    origin: Any,
+    zone: Any,
+    epoch: Any,
 ) -> Any:
     """Convert a few plain points, for which the general path would be most of the cost.
 
@@ -153,14 +167,21 @@ def shortcut(
                 return out
         elif out is None:
             point = x if is_whole else (x, y) if z is None else (x, y, z)
-            if type(point) in (tuple, list) and 1 < len(point) < 4 and NUMBERS.issuperset(map(type, point)):
+            if (
+                type(point) in (tuple, list)
+                and 1 < len(point) < 4
+                and NUMBERS.issuperset(map(type, point))
+            ):
                 return _run_one(op, program, point, is_whole)
     options = []
-    for (name, lanes), value in zip(PER_POINT.items(), (origin, zone, epoch), strict=True):
-        if name in op._needs:
-            options.append((value, len(lanes)))
-        elif value is not None and name != "epoch":
-            return None
+    if "origin" in op._needs:
+        options.append((origin, 3))
+    if "zone" in op._needs:
+        options.append((zone, 1))
+    if len(options) != (origin is not None) + (zone is not None):
+        return None
+    if "epoch" in op._needs:
+        options.append((epoch, 1))
     points: tuple[Any, ...] = (x,)
     if y is not None or z is not None:
         points = (x, y) if z is None else (x, y, z)
@@ -205,8 +226,8 @@ def _run_few(program: Program, points: tuple[Any, ...], width: int, options: lis
     first, used = numbers.buffer_info()[0], 0
     words: list[int] = []
     shape: tuple[int, ...] = ()
-    widths = [width] if len(points) == 1 else [1] * width
-    for value, count in (*zip(points, widths, strict=True), *options):
+    whole = len(points) == 1
+    for value, count in [(each, width if whole else 1) for each in points] + options:
         if type(value) is np.ndarray and (count == 1 or value.shape != (count,)):
             rows = value.shape[:1]
             if value.shape != (rows if count == 1 else (*rows, count)) or not rows:
@@ -226,14 +247,16 @@ def _run_few(program: Program, points: tuple[Any, ...], width: int, options: lis
             numbers[used] = member
             words += first + 8 * used, 0, 0
             used += 1
-    whole, rows = len(points) == 1, shape[0] if shape else 1
-    results = [np.empty((rows, width))] if whole else [np.empty(rows) for _ in range(width)]
+    n = shape[0] if shape else 1
+    results: list[Any] = [np.empty((n, width))] if whole else [np.empty(n) for _ in range(width)]
     if zoned := len(program.outputs) > width:
-        results.append(np.empty(rows, _INT64))
+        results.append(np.empty(n, _INT64))
     for each in results:
-        _describe(each, words)
+        address, stride = _address(_buffer(each)), each.strides[0]
+        for offset in range(0, stride, 8):
+            words += address + offset, stride, _DTYPES[each.dtype]
     table, counts = array.array("q", words), array.array("q", bytes(8 * len(program.keys)))
-    driver()(program.address, table.buffer_info()[0], 0, rows, counts.buffer_info()[0])
+    driver()(program.address, table.buffer_info()[0], 0, n, counts.buffer_info()[0])
     if options and math.isnan(results[0].item(0)):  # one bad origin or zone for all must raise
         return None
     if program.keys:
@@ -249,7 +272,8 @@ def _describe(values: NDArray[Any], words: list[int]) -> bool:
     dtype = _DTYPES.get(values.dtype)
     if dtype is None or not values.flags.aligned:
         return False
-    address, strides = values.ctypes.data, values.strides
+    is_plain, strides = values.flags.carray, values.strides
+    address = _address(_buffer(values)) if is_plain else values.ctypes.data  # which is slow
     words += address, strides[0], dtype
     for i in range(1, values.shape[1] if len(strides) == 2 else 1):
         words += address + i * strides[1], strides[0], dtype

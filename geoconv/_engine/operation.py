@@ -8,7 +8,16 @@ import numpy as np
 
 from geoconv._engine.angle_units import angles_in, angles_out
 from geoconv._engine.cache.locks import cached_property
-from geoconv._engine.call import PER_POINT, Call, NoHeightError, check_complete, read_per_point, read_points, run, shortcut
+from geoconv._engine.call import (
+    PER_POINT,
+    Call,
+    NoHeightError,
+    check_complete,
+    read_per_point,
+    read_points,
+    run,
+    shortcut,
+)
 from geoconv._engine.epochs import through_time
 from geoconv._engine.kinds import End, Kind
 from geoconv._engine.program import Program, Step, free_lanes
@@ -21,7 +30,6 @@ T = TypeVar("T")
 
 ADAPTERS: list[Callable[["Operation", Call], Any]] = []
 """Each is offered every call before NumPy is, and declines with `NotImplemented`."""
-
 
 
 class Operation:
@@ -211,7 +219,9 @@ class Operation:
         if width == 3:
             return self._in_degrees if degrees else self._in_radians
         if not self._carries_height:
-            raise self._no_height("the points have two columns, not shape (..., 3) or three columns")
+            raise self._no_height(
+                "the points have two columns, not shape (..., 3) or three columns"
+            )
         if (program := self._flat.get(degrees)) is None:
             program = self._flat[degrees] = self._link(degrees, width)
         return program
@@ -235,7 +245,10 @@ class Operation:
         before = angles_in([*source.angles, *origin], degrees)
         before += fill(**dict.fromkeys(source.lanes[width:], 0.0))
         steps = [*before, *self._steps, *angles_out(target.angles, degrees)]
-        inputs = [*source.lanes[:width], *(lane for name in self._needs for lane in PER_POINT[name])]
+        inputs = [
+            *source.lanes[:width],
+            *(lane for name in self._needs for lane in PER_POINT[name]),
+        ]
         return Program(steps, inputs, [*target.lanes[:width], *["zone"] * target.zoned])
 
 

@@ -7,26 +7,26 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from geoconv._interop.request import Request
+from geoconv._interop.request import Request, Slot
 
 Gappy: TypeAlias = tuple[Any, NDArray[np.bool_] | None]
 """Values with NaN where they are missing, and where that is: None for nowhere."""
 
 
-def run_without_gaps(request: Request, read: Callable[[Any], Gappy]) -> list[Any]:
+def run_without_gaps(request: Request, read: Callable[[Slot, Any], Gappy]) -> list[Any]:
     """Run with NaN in the gaps, for points that have no other way to mark them."""
-    return request.with_values(read(value)[0] for value in request.values).run()
+    return request.with_values(read(*item)[0] for item in request.items()).run()
 
 
-def run_with_gaps(request: Request, read: Callable[[Any], Gappy]) -> list[Gappy]:
+def run_with_gaps(request: Request, read: Callable[[Slot, Any], Gappy]) -> list[Gappy]:
     """Run on what `read` makes of each value. A result is missing where a gap has spoilt it.
 
     So a bad row is NaN and not missing, and a gap in a carried height leaves the position.
     """
-    values, gaps = zip(*map(read, request.values), strict=True)
+    values, gaps = zip(*(read(*item) for item in request.items()), strict=True)
     results = [np.asarray(result) for result in request.with_values(values).run()]
     rows = [
-        gap.any(axis=-1) if slot.holds_three else gap
+        gap.any(axis=-1) if slot.is_whole else gap
         for slot, gap in zip(request.slots, gaps, strict=True)
         if gap is not None
     ]

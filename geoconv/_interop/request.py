@@ -2,15 +2,20 @@
 
 import dataclasses
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeAlias, TypeVar
 
-from geoconv._common.column_names import candidates, find_columns
+from geoconv._common import labels
+from geoconv._common.column_names import Name, candidates
 from geoconv._common.coordinates import geodetic
+from geoconv._common.headers import part_named
 from geoconv._engine import Kind, Operation
-from geoconv._engine.arrays import is_columns
-from geoconv._engine.call import Call
+from geoconv._engine.arrays import Pair, is_columns
+from geoconv._engine.call import Call, as_columns
 
-Name = TypeVar("Name", bound=Hashable)
+T = TypeVar("T")
+
+Table: TypeAlias = tuple[Sequence[Any], Callable[[Any], Any]]
+"""The names of a table's columns, and a function from a name to its column."""
 
 
 class Slot(NamedTuple):
@@ -21,9 +26,12 @@ class Slot(NamedTuple):
     column: int | None = None
 
     @property
-    def holds_three(self) -> bool:
-        """Whether the value is whole points: a table, or an array of shape (..., 3)."""
+    def is_whole(self) -> bool:
+        """Whether the value is whole points: a table, or an array with a last axis of columns."""
         return self.column is None and self.argument in ("points", "origin")
+
+
+POINTS = Slot("points")
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -36,6 +44,9 @@ class Request:
     degrees: bool
     threads: int | None
     out: Any
+    keep: bool
+    labels: dict[Slot, Any] = dataclasses.field(default_factory=dict)
+    """What the columns of the points are called, and a table's own column of zones."""
 
     @classmethod
     def of(cls, operation: Operation, call: Call) -> Self:
@@ -46,21 +57,25 @@ class Request:
                 filled |= {Slot(name, i): column for i, column in enumerate(value)}
             else:
                 filled[Slot(name)] = value
-        values = tuple(filled.values())
-        return cls(operation, tuple(filled), values, call.degrees, call.threads, call.out)
+        named = {s: labels.label_of(v) for s, v in filled.items() if s.column is not None}
+        options = call.degrees, call.threads, call.out, call.keep
+        return cls(operation, tuple(filled), tuple(filled.values()), *options, named)
 
     @property
     def whole(self) -> bool:
-        """Whether the points are one object, and not three columns."""
-        return self.slots[0].holds_three
+        """Whether the points are one object, and not columns."""
+        return self.slots[0].is_whole
 
     @property
     def points(self) -> tuple[Any, ...]:
-        return self.values[: 1 if self.whole else 3]
+        return self.values_of("points")
 
     @property
     def target(self) -> Kind:
         return self.operation._kinds()[1]
+
+    def values_of(self, argument: str) -> tuple[Any, ...]:
+        return tuple(value for slot, value in self.items() if slot.argument == argument)
 
     def items(self) -> Iterable[tuple[Slot, Any]]:
         return zip(self.slots, self.values, strict=True)
@@ -68,76 +83,133 @@ class Request:
     def with_values(self, values: Iterable[Any]) -> Self:
         return dataclasses.replace(self, values=tuple(values))
 
-    def split(self, columns_of: Callable[[Slot, Any], Sequence[Any] | None]) -> Self:
-        """This request, with three columns in place of each value for which they are given."""
-        filled: dict[Slot, Any] = {}
-        for slot, value in self.items():
-            if slot.holds_three and (columns := columns_of(slot, value)) is not None:
-                filled |= {Slot(slot.argument, i): column for i, column in enumerate(columns)}
-            else:
-                filled[slot] = value
-        return dataclasses.replace(self, slots=tuple(filled), values=tuple(filled.values()))
+    def with_slots(self, filled: dict[Slot, Any], **changes: Any) -> Self:
+        values = tuple(filled.values())
+        return dataclasses.replace(self, slots=tuple(filled), values=values, **changes)
 
     def run(self) -> list[Any]:
-        """The results in a flat list: the points or their three columns, and then any zones."""
+        """The results in a flat list: the points or their columns, and then any zones."""
         given: dict[str, Any] = {}
         for (name, column), value in self.items():
             given[name] = value if column is None else (*given.get(name, ()), value)
-        points = given.pop("points")
-        x, y, z = (points, None, None) if self.whole else points
-        result = self.operation._apply(x, y, z, self.degrees, self.out, self.threads, **given)
+        x, y, z = (*self.points, None, None)[:3]
+        del given["points"]
+        if not self.whole and z is None:  # which were columns, whatever their shapes suggest
+            x, y = Pair((x, y)), None
+        options = self.degrees, self.out, self.threads, self.keep
+        result = self.operation._apply(x, y, z, *options, **given)
         points, *zones = result if self.target.zoned else [result]
         return [*(points if isinstance(points, tuple) else [points]), *zones]
 
     def pack(self, results: Sequence[Any]) -> Any:
         """A flat list of results, in the form that callers get."""
         points = results[:-1] if self.target.zoned else results
-        packed = points[0] if len(points) == 1 else tuple(points)
+        packed = points[0] if len(points) == 1 else as_columns(points)
         return (packed, results[-1]) if self.target.zoned else packed
 
     def kind(self, slot: Slot) -> Kind:
         """What the points or the origin are."""
         return self.operation._kinds()[0] if slot.argument == "points" else geodetic(None)
 
+    def least(self, slot: Slot) -> int:
+        """The fewest columns that the points or the origin may have."""
+        return 2 if slot.argument == "points" and self.operation._carries_height else 3
+
     def units(self, kind: Kind) -> tuple[str, ...]:
-        return tuple("radian" if u == "degree" and not self.degrees else u for u in kind.units)
+        return labels.units_of(kind, self.degrees)
 
     def find(self, slot: Slot, names: Iterable[Name]) -> tuple[Name, ...]:
-        """Those of a table's `names` that are the three columns of the points or the origin."""
+        """Those of a table's `names` that are the columns of the points or the origin."""
         names, kind = list(names), self.kind(slot)
         try:
-            return find_columns(names, _with_height(kind, names).columns, self.units(kind))
+            return labels.find(names, kind, self.degrees, self.least(slot))
         except ValueError as error:
-            raise ValueError(
-                f"{slot.argument}: {error}. Columns are matched by name and never by position: "
-                f"rename them, or pass three columns in the order {', '.join(kind.columns)}"
-            ) from None
+            problem = str(error)
+        if slot == POINTS and problem.startswith(f"found no column for {kind.columns[2]} among"):
+            problem = str(self.operation._no_height(problem))
+        raise ValueError(
+            f"{slot.argument}: {problem}. Columns are matched by name and never by position: "
+            f"rename them, or pass three columns in the order {', '.join(kind.columns)}"
+        )
 
-    def result_names(self, names: Sequence[Hashable]) -> list[str]:
-        """The names of the result's columns and zones, given a name or None for each slot.
+    def split(self, table_of: Callable[[Slot, Any], Table | None]) -> Self:
+        """This request, with columns in place of each value for which a table is given.
 
-        Whole points give the name of their height. Columns are refused if their own names say
-        that latitude and longitude have changed places.
+        The table of the points also gives zones that the call lacks, and an epoch that it names.
+        The caller is then to honour `keep`, with `arrange`.
         """
-        for first in (slot for slot in self.slots if slot.column == 0):
-            start, columns = self.slots.index(first), self.kind(first).columns
-            named = dict(zip(columns, names[start:], strict=False))
-            lat, lon = named.get("lat"), named.get("lon")
-            if candidates([lat], "lon") and candidates([lon], "lat"):
+        filled: dict[Slot, Any] = {}
+        named, own, keep = dict(self.labels), dict[Slot, Any](), self.keep
+        for slot, value in self.items():
+            if not slot.is_whole or (table := table_of(slot, value)) is None:
+                filled[slot] = value
+                continue
+            names, column = table
+            found = {Slot(slot.argument, i): name for i, name in enumerate(self.find(slot, names))}
+            filled |= {each: column(name) for each, name in found.items()}
+            if slot == POINTS:
+                options = self.own_options(names)
+                own, keep = {each: column(name) for each, name in options.items()}, False
+                named |= found | options
+        return self.with_slots(filled | own, labels=named, keep=keep)
+
+    def own_options(self, names: Sequence[Any]) -> dict[Slot, Any]:
+        """The names of those columns of the points' table that serve as options."""
+        options = {}
+        if any(isinstance(each, str) and each in names for each in self.values_of("epoch")):
+            (options[Slot("epoch")],) = self.values_of("epoch")
+        is_lacking = "zone" in self.operation._needs and not self.values_of("zone")
+        if is_lacking and (zones := candidates(names, "zone")):
+            sides = [n for n in names if part_named(str(n))[1] in ("sign", "band")]
+            if others := zones[1:] + [n for n in sides if _speaks_of_zones(n)]:
                 raise ValueError(
-                    f"{first.argument}: {lat!r} stands where the latitude belongs, and {lon!r} "
-                    f"where the longitude does; the order is {', '.join(columns)}"
+                    f"the table has {others[0]!r} beside {zones[0]!r}: pass zone= yourself, "
+                    "as numbers that are negative in the south"
                 )
+            options[Slot("zone")] = zones[0]
+        return options
+
+    def result_names(self, width: int | None = None) -> list[str]:
+        """The names of the result's `width` columns, by default the points' own, and its zones."""
         source, target = self.operation._kinds()
-        if source.height is None:
-            source = _with_height(source, names[: len(self.points)])
+        if source.height is None and (height := self.labels.get(Slot("points", 2))) is not None:
+            names = [self.labels.get(Slot("points", i)) for i in range(2)]
+            source = labels.with_height(source, [*names, height])
             target = target.inherit(source, frozenset({"height"}))
-        return [*target.columns, *["zone"] * target.zoned]
+        return [*target.columns[: width or len(self.points)], *["zone"] * target.zoned]
+
+    def arrange(
+        self, names: Sequence[Any], old: Callable[[int], T], new: Sequence[T]
+    ) -> list[tuple[Any, T]]:
+        """For `keep`: a split table's columns, with the `new` ones in the places of their sources.
+
+        `old` gives a column by its index. A coordinate that keeps its meaning keeps its place, and
+        the others fill the remaining places in order. A column of zones that was used is dropped.
+        """
+        names, results = list(names), self.result_names()[: len(new)]
+        sources = [names.index(self.labels[Slot("points", i)]) for i in range(len(new))]
+        lanes = dict(zip(self.operation._kinds()[0].lanes, sources, strict=False))
+        places = {lanes[n]: i for i, n in enumerate(self.target.lanes[: len(new)]) if n in lanes}
+        rest = [i for i in range(len(new)) if i not in places.values()]
+        places |= dict(zip(sorted({*sources} - {*places}), rest, strict=True))
+        used = [self.labels[slot] for slot in [Slot("zone")] if slot in self.labels]
+        others = [name for i, name in enumerate(names) if i not in places and name not in used]
+        # Left there, old zones would later be read with the new eastings.
+        chooses_zones = self.target.zoned and "zone" not in self.operation._needs
+        stale = candidates(others, "zone") if chooses_zones else []
+        if clash := [name for name in others if name in results] + stale:
+            raise ValueError(
+                f"keep=True: the table already has a column {clash[0]!r}, as the result does; "
+                "drop it or rename it"
+            )
+        return [
+            (results[places[i]], new[places[i]]) if i in places else (name, old(i))
+            for i, name in enumerate(names)
+            if name not in used
+        ]
 
 
-def _with_height(kind: Kind, names: Sequence[Hashable]) -> Kind:
-    """`kind`, but with an elevation if it takes either sort of height and `names` offer no `h`."""
-    either = kind.height is None and "h" in kind.lanes
-    if either and candidates(names, "elevation") and not candidates(names, "h"):
-        return dataclasses.replace(kind, height="elevation")
-    return kind
+def _speaks_of_zones(name: Hashable) -> bool:
+    """Whether a column of hemispheres or bands is no other thing's, as `wind_direction` is."""
+    words = part_named(str(name))[2] - {"utm", "zone", "grid", "mgrs"}
+    return not words and str(name).lower() not in ("ref", "dir", "direction", "side", "indicator")

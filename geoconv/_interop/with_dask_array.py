@@ -5,7 +5,8 @@ from typing import Any
 import dask.array as da
 import numpy as np
 
-from geoconv._engine.arrays import as_real
+from geoconv._engine.arrays import as_real, check_width
+from geoconv._engine.epochs import decimal_years
 from geoconv._interop.blocks import Deferred
 from geoconv._interop.dask_jobs import as_node, defer_to_dask
 from geoconv._interop.request import Request, Slot
@@ -23,30 +24,32 @@ def _pick(results: Any, index: int) -> Any:
 def _as_blocks(slot: Slot, value: Any) -> Any:
     """A Dask array with whole points in each block, or one value for all points."""
     if not isinstance(value, da.Array):
-        if np.ndim(value) <= slot.holds_three:
+        if np.ndim(value) <= slot.is_whole:
             return value
-        value = da.from_array(value if np.ma.isMaskedArray(value) else as_real(value))
-    if slot.holds_three:
-        if value.shape[-1:] != (3,):
-            raise ValueError(f"{slot.argument} must have shape (..., 3), not {value.shape}")
+        read = decimal_years if slot.argument == "epoch" else as_real
+        value = da.from_array(value if np.ma.isMaskedArray(value) else read(value))
+    if slot.is_whole:
+        check_width(value.shape, slot.argument, 2 if slot.argument == "points" else 3)
         if value.numblocks[-1] > 1:
-            return value.rechunk({value.ndim - 1: 3})
+            return value.rechunk({value.ndim - 1: -1})
     return value
 
 
 def convert(request: Request) -> list[Any]:
-    request = request.with_values(_as_blocks(slot, value) for slot, value in request.items())
+    request = request.with_values(_as_blocks(*item) for item in request.items())
     deferred, arrays = defer_to_dask(request, da.Array)
-    triples = [request.slots[hole].holds_three for hole in deferred.holes]
+    triples = [request.slots[hole].is_whole for hole in deferred.holes]
     shapes = [a.shape[:-1] if three else a.shape for a, three in zip(arrays, triples, strict=True)]
     rank = len(da.core.broadcast_shapes(*shapes))
     axes = tuple(range(rank))
     operands, samples = [], []
     for array, shape, three in zip(arrays, shapes, triples, strict=True):
         operands += [array, axes[rank - len(shape) :] + (rank,) * three]
-        samples.append(np.ones_like(array._meta, shape=(1,) * max(rank, 1) + (3,) * three))
+        size = (1,) * max(rank, 1) + array.shape[len(shape) :]
+        is_text = array.dtype.kind in "SUT"  # of which "1" is no date
+        samples.append((np.zeros_like if is_text else np.ones_like)(array._meta, shape=size))
     # A trial raises now for a bad request, and shows the type of each result's blocks.
-    trial = deferred.run(samples)
+    trial = deferred.rehearse(samples)
     # The last axis stays, since a layer that concatenates would not fuse with its neighbours.
     joint = axes + (rank,) * any(triples)
     together = da.blockwise(
@@ -65,7 +68,7 @@ def convert(request: Request) -> list[Any]:
                 _pick,
                 axes + (rank,) * three,
                 *(together, joint, i, None),
-                new_axes={rank: 3} if three and joint == axes else None,
+                new_axes={rank: sample.shape[-1]} if three and joint == axes else None,
                 meta=meta,
                 token="geoconv-result",
             )

@@ -5,14 +5,16 @@ from typing import Any
 import numpy as np
 
 from geoconv._engine.arrays import as_real
+from geoconv._engine.epochs import decimal_years
 from geoconv._interop.gaps import Gappy, run_with_gaps, run_without_gaps
-from geoconv._interop.request import Request
+from geoconv._interop.request import Request, Slot
 
 
-def _read(value: Any) -> Gappy:
+def _read(slot: Slot, value: Any) -> Gappy:
     if not isinstance(value, np.ma.MaskedArray):
         return value, None
-    return as_real(value), np.ma.getmaskarray(value)
+    read = decimal_years if slot.argument == "epoch" else as_real
+    return read(value), np.ma.getmaskarray(value)
 
 
 def convert(request: Request) -> list[Any]:

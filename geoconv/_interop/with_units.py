@@ -1,11 +1,12 @@
 """Quantities of astropy and pint, which are converted to the operation's units."""
 
+import dataclasses
 import sys
 from typing import Any
 
 import numpy as np
 
-from geoconv._interop.request import Request, Slot
+from geoconv._interop.request import Request, Slot, Table
 
 # Each of our units, as astropy and as pint spell it.
 _SPELLINGS = {
@@ -49,6 +50,10 @@ def _numbers(value: Any) -> Any:
     return np.ma.MaskedArray(numbers, value.mask) if hasattr(value, "mask") else numbers
 
 
+def _width(points: Any) -> int:
+    return 2 if np.shape(points)[-1:] == (2,) else 3
+
+
 def _factor(value: Any, unit: str) -> Any:
     """How many of `unit` the unit of `value` is, or None if it measures something else."""
     if not _is_from("pint", value):
@@ -61,13 +66,15 @@ def _factor(value: Any, unit: str) -> Any:
 def _read(request: Request, slot: Slot, value: Any) -> Any:
     if not (_is_from("pint", value) or _is_from("astropy", value)):
         return value
+    if slot.argument == "epoch" and hasattr(type(value), "to_datetime"):
+        return value.utc.datetime64  # astropy's Time
     numbers = _numbers(value)
     if not _has_unit(value):
         return numbers
     if slot.argument not in ("points", "origin"):
         raise TypeError(f"{slot.argument} must be a plain number, without units")
     units = request.units(request.kind(slot))
-    unit = _spell(units if slot.column is None else (units[slot.column],), value)
+    unit = _spell(units[: _width(value)] if slot.column is None else (units[slot.column],), value)
     if (factor := _factor(value, unit)) is None:
         stated = value.units if _is_from("pint", value) else value.unit
         raise TypeError(f"{slot.argument}: cannot convert a quantity in '{stated}' to '{unit}'")
@@ -84,7 +91,14 @@ def _write(values: Any, unit: str, like: Any) -> Any:
     return sys.modules["astropy.units"].Quantity(values, unit, copy=None)
 
 
+def _location(slot: Slot, value: Any) -> Table | None:
+    """An EarthLocation, or another quantity with fields."""
+    names = getattr(getattr(value, "dtype", None), "names", None)
+    return (names, value.__getitem__) if names and _has_unit(value) else None
+
+
 def convert(request: Request) -> list[Any]:
+    request = dataclasses.replace(request.split(_location), keep=request.keep)
     plain = request.with_values(_read(request, *item) for item in request.items())
     like = next(filter(_has_unit, request.points), None)
     # A table's columns or a DataArray beside a quantity decide the form of the result.
@@ -93,7 +107,7 @@ def convert(request: Request) -> list[Any]:
         for value in request.points
     ):
         return plain.run()
-    units = request.units(request.target)
+    units = request.units(request.target)[: _width(like) if request.whole else len(request.points)]
     spelled = [_spell(units, like)] if request.whole else [_spell((u,), like) for u in units]
     results = plain.run()
     points = [_write(values, unit, like) for values, unit in zip(results, spelled, strict=False)]

@@ -1,13 +1,14 @@
 """xarray DataArrays and Datasets."""
 
+import dataclasses
 import re
 from collections.abc import Hashable
 from typing import Any
 
 import xarray as xr
 
-from geoconv._common.column_names import stated_unit
-from geoconv._interop.request import Request, Slot
+from geoconv._common.column_names import means_a_coordinate, stated_unit
+from geoconv._interop.request import POINTS, Request, Slot, Table
 
 # As the CF conventions and UDUNITS spell them.
 _SPELLINGS = {
@@ -38,7 +39,7 @@ def _check_units(request: Request, slot: Slot, array: xr.DataArray) -> None:
     if slot.argument not in ("points", "origin"):
         return
     kind = request.kind(slot)
-    for i in range(3) if slot.column is None else [slot.column]:
+    for i in range(array.shape[-1]) if slot.column is None else [slot.column]:
         stated, unit = array.attrs.get("units"), request.units(kind)[i]
         if slot.column is None and "units" in array.coords:
             stated = array.coords["units"].broadcast_like(array[array.dims[-1]]).values[i]
@@ -49,23 +50,43 @@ def _check_units(request: Request, slot: Slot, array: xr.DataArray) -> None:
             )
 
 
+def _texts(coordinate: xr.DataArray) -> list[Any]:
+    return [
+        each.decode() if isinstance(each, bytes) else each for each in coordinate.values.tolist()
+    ]
+
+
+def _naming(array: xr.DataArray) -> xr.DataArray:
+    """The labels of the columns of whole points: those that name any, or else the last ones."""
+    coordinates: list[xr.DataArray] = list(array.coords.values())
+    for dim in reversed(array.dims):
+        along = [c for c in coordinates if c.dims == (dim,) and c.dtype.kind in "OSUT"]
+        for coordinate in sorted(along, key=lambda c: c.name != dim):
+            if sum(means_a_coordinate(str(each)) for each in _texts(coordinate[:8])) > 1:
+                return coordinate
+    return array[array.dims[-1]]
+
+
 def _in_order(request: Request, slot: Slot, array: xr.DataArray) -> xr.DataArray:
-    """An array of whole points, with its last dimension put in order if it has names."""
-    if array.shape[-1:] != (3,):
+    """An array of whole points, with its columns last, and in order if they have names."""
+    naming = _naming(array) if array.ndim else array
+    is_counted = naming.dtype.kind in "iu"
+    if naming.shape not in ((2,), (3,)) and (is_counted or naming.dtype.kind not in "OSUT"):
         raise ValueError(
             f"{slot.argument} must have a last dimension of 3, not {dict(array.sizes)}"
         )
-    labels = array[array.dims[-1]].values.tolist()
-    if array[array.dims[-1]].dtype.kind in "iu" and sorted(labels) in ([0, 1, 2], [1, 2, 3]):
+    labels, (dim,) = _texts(naming), naming.dims
+    if is_counted and sorted(labels) in ([0, 1, 2], [1, 2, 3], [0, 1], [1, 2]):
         return array
-    labels = [each.decode() if isinstance(each, bytes) else each for each in labels]
-    order = [labels.index(name) for name in request.find(slot, labels)]
-    return array if order == [0, 1, 2] else array[..., order]
+    found = request.find(slot, labels)
+    order = [labels.index(name) for name in found]
+    array = array.transpose(..., dim).assign_coords({dim: labels})
+    return array if order == list(range(len(labels))) else array[..., order]
 
 
 def _rows(slot: Slot, array: xr.DataArray) -> xr.DataArray:
     """The dimensions and coordinates that count points."""
-    if not slot.holds_three:
+    if not slot.is_whole:
         return array
     return array.isel({array.dims[-1]: 0}, drop=True).drop_vars("units", errors="ignore")
 
@@ -80,22 +101,26 @@ def _label(values: Any, dims: list[Hashable], rows: list[xr.DataArray]) -> xr.Da
 
 
 def convert(request: Request) -> list[Any]:
-    def columns_of(slot: Slot, value: Any) -> list[xr.DataArray] | None:
+    def table_of(slot: Slot, value: Any) -> Table | None:
         if not isinstance(value, xr.Dataset):
             return None
         try:  # first the data alone, since a raster's dimensions are often called x and y
-            names = request.find(slot, value.data_vars)
+            is_enough = len(request.find(slot, value.data_vars)) == 3
         except ValueError:
-            names = request.find(slot, value.variables)
-        return [value[name] for name in names]
+            is_enough = False
+        names = list(value.variables)
+        if is_enough:  # but a coordinate may still hold the zones or the times
+            options = request.own_options(names).values()
+            names = [name for name in names if name in value.data_vars or name in options]
+        return names, value.__getitem__
 
-    given, split = request.points[0], request.split(columns_of)
+    given, split = request.points[0], request.split(table_of)
     arrays: dict[Slot, xr.DataArray] = {}
     for slot, value in split.items():
         if isinstance(value, xr.Variable):
             value = xr.DataArray(value)
         if isinstance(value, xr.DataArray):
-            arrays[slot] = _in_order(split, slot, value) if slot.holds_three else value
+            arrays[slot] = _in_order(split, slot, value) if slot.is_whole else value
             _check_units(split, slot, arrays[slot])
         elif type(value).__module__.startswith("xarray"):
             raise TypeError(f"a column must be a DataArray, not {type(value).__name__}")
@@ -108,25 +133,28 @@ def convert(request: Request) -> list[Any]:
     def data(slot: Slot, value: Any) -> Any:
         if (array := arrays.get(slot)) is None:
             return value
-        last = [array.dims[-1]] * slot.holds_three
+        last = [array.dims[-1]] * slot.is_whole
         if last and last[0] in dims:
             raise ValueError(f"{last[0]!r} cannot both count points and hold their three columns")
         return array.variable.set_dims(dims + last).data
 
-    labels = [arrays[slot].name if slot in arrays else None for slot in split.slots]
-    stacked = arrays.get(Slot("points"))
+    stacked, width = arrays.get(POINTS), len(split.points)
     if stacked is not None:
-        labels[0] = stacked[stacked.dims[-1]].values[2]
-    names = split.result_names(labels)
+        labels = _texts(stacked[stacked.dims[-1]])
+        named, width = {Slot("points", i): each for i, each in enumerate(labels)}, len(labels)
+        split = dataclasses.replace(split, labels=named)
+    names = split.result_names(width)[:width]
     results = split.with_values(data(*item) for item in split.items()).run()
     if not any(slot.argument == "points" for slot in arrays):
         return results
     units = [_spell(n, u) for n, u in zip(names, request.units(request.target), strict=False)]
-    zones = [_label(each, dims, rows).rename("zone") for each in results[1 if split.whole else 3 :]]
+    zones = [_label(each, dims, rows).rename("zone") for each in results[len(split.points) :]]
     if stacked is not None:
         last = stacked.dims[-1]
         points = _label(results[0], [*dims, last], rows).rename(request.target.name)
-        points = points.assign_coords({last: names[:3], "units": (last, units)})
+        points = points.assign_coords({last: names, "units": (last, units)})
+        if isinstance(given, xr.DataArray) and {*given.dims} == {*points.dims}:
+            points = points if given.dims[-1] == last else points.transpose(*given.dims)
         return [points.assign_attrs(units=units[0]) if len(set(units)) == 1 else points, *zones]
     columns = [
         _label(values, dims, rows).rename(name).assign_attrs(units=unit)
@@ -134,10 +162,25 @@ def convert(request: Request) -> list[Any]:
     ]
     if not isinstance(given, xr.Dataset):
         return columns + zones
-    if clash := [name for name in names[:3] if name in dims]:
+    if clash := [name for name in names if name in dims]:
         raise ValueError(
             f"the result's {clash[0]!r} would clash with the dimension of that name: "
             "rename the dimension, or pass three DataArrays"
         )
-    variables = {each.name: each.drop_vars(names[:3], errors="ignore") for each in columns}
-    return [xr.Dataset(variables), *zones]
+    variables = {each.name: each.drop_vars(names, errors="ignore") for each in columns}
+    if not request.keep:
+        return [xr.Dataset(variables), *zones]
+    return [_with_others(split, given, list(variables.values())), *zones]
+
+
+def _with_others(split: Request, given: xr.Dataset, columns: list[xr.DataArray]) -> xr.Dataset:
+    """The variables of `given`, with the converted ones in the places of their sources."""
+    names = list(given.variables)
+    pairs = dict(
+        split.arrange(names, lambda i: given.variables[names[i]], [c.variable for c in columns])
+    )
+    new = {column.name for column in columns}
+    # What labels the points stays, as it does without `keep`.
+    coords = given.coords.to_dataset().drop_vars(new, errors="ignore").coords
+    variables = {name: each for name, each in pairs.items() if name not in coords}
+    return xr.Dataset(variables, coords, given.attrs)

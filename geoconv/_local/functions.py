@@ -147,7 +147,9 @@ def aer_to_geodetic(
 
     A negative range, or an elevation beyond ±90 degrees, gives NaN.
     """
-    return _aer_geodetic((points, elevation_angle, range), origin, ellipsoid, degrees, out, threads, keep)
+    return _aer_geodetic(
+        (points, elevation_angle, range), origin, ellipsoid, degrees, out, threads, keep
+    )
 
 
 @conversion
@@ -255,7 +257,9 @@ def aer_to_ecef(
     keep: bool = False,
 ) -> Any:
     """Convert (azimuth, elevation_angle, range) to (x, y, z). See `aer_to_geodetic`."""
-    return _aer_ecef((points, elevation_angle, range), origin, ellipsoid, degrees, out, threads, keep)
+    return _aer_ecef(
+        (points, elevation_angle, range), origin, ellipsoid, degrees, out, threads, keep
+    )
 
 
 @conversion

@@ -6,8 +6,8 @@ from typing import Any
 from numpy.typing import ArrayLike, NDArray
 
 from geoconv._common.checks import flag
-from geoconv._common.coordinates import ECEF, all_finite, is_position
-from geoconv._common.labels import check_aligned
+from geoconv._common.coordinates import ECEF, all_finite, geodetic, is_position
+from geoconv._common.labels import check_aligned, in_order
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid, radii, symbols
 from geoconv._engine import Array, Program, angles_in, evaluate, stage, step
 from geoconv._engine.angle_units import RADIANS
@@ -77,6 +77,7 @@ def _rotate(
     if (matrices := as_real(covariance)).shape[-2:] != (3, 3):
         raise ValueError(f"covariance must have shape (..., 3, 3), not {matrices.shape}")
     degrees = flag("degrees", degrees)
+    origin = in_order("origin", origin, geodetic(None), degrees)
     if is_one(origin):
         program = _rotation_program(to_enu, degrees, check_origin(origin, degrees))
         return _to_matrices(program, _cells(matrices), threads)
@@ -140,7 +141,9 @@ def geodetic_to_ecef_jacobian(
     `degrees=False`. The matrix is singular at the poles. A bad row gives nine NaN.
     """
     given = read_points(points, lon, h)
+    given = in_order("points", given if len(given) > 1 else given[0], geodetic(None), degrees)
     check_aligned(given)
-    columns = split(given[0], "points") if len(given) == 1 else list(map(as_real, given))
+    is_three = lon is not None and h is not None
+    columns = list(map(as_real, given)) if is_three else split(given, "points")
     program = _jacobian_program(as_ellipsoid(ellipsoid), flag("degrees", degrees))
     return _to_matrices(program, columns, threads)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from geoconv._common.checks import finite, flag
 from geoconv._common.coordinates import geodetic
-from geoconv._common.labels import check_aligned
+from geoconv._common.labels import check_aligned, check_names
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid, symbols
 from geoconv._engine import (
     Array,
@@ -146,6 +146,7 @@ class Conformal(Operation):
         where the projection is, and at the apex of a cone.
         """
         check_aligned(lat, lon)
+        check_names("points", (lat, lon), geodetic(None), degrees)
         program = _factor_program(self, flag("degrees", degrees))
         convergence, k = evaluate(program, [lat, lon], threads=threads)
         return convergence[()], k[()]

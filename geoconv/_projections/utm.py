@@ -201,7 +201,9 @@ def utm_to_geodetic(
     10 nm within 3900 km of the zone's meridian.
     """
     if isinstance(zone, int | np.integer):
-        return _from_one_zone(ellipsoid, zone)._apply(points, northing, h, degrees, out, threads, keep)
+        return _from_one_zone(ellipsoid, zone)._apply(
+            points, northing, h, degrees, out, threads, keep
+        )
     return _standard(ellipsoid).inverse._apply(
         points, northing, h, degrees, out, threads, keep, zone=zone
     )

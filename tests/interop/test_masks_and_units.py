@@ -116,8 +116,8 @@ def test_astropy_has_many_containers():
         assert x.mask.tolist() == [False, True]
         assert x.unmasked[0] == expected
     assert gc.geodetic_to_ecef(Column([10]), 5, 1000)[0] == expected.value
-    with pytest.raises(TypeError):
-        gc.ecef_to_geodetic(EarthLocation(1 * u.km, 2 * u.km, 3 * u.km))
+    lat, lon, h = gc.ecef_to_geodetic(EarthLocation(1000 * u.km, 2000 * u.km, 6000 * u.km))
+    assert_same_bits([lat.value, lon.value, h.to_value("m")], gc.ecef_to_geodetic([1e6, 2e6, 6e6]))
 
 
 def test_a_quantity_beside_a_series():

@@ -67,6 +67,7 @@ def test_lazy_frame(case):
 def test_a_file_streams_in_batches(tmp_path, monkeypatch):
     llh = geodetic(400_000)
     frame(llh, LLH).write_parquet(tmp_path / "in.parquet", row_group_size=20_000)
+    monkeypatch.setattr(gc.Operation, "_shortcut", lambda *_: None)
     sizes, run = [], gc.Operation._run
     monkeypatch.setattr(
         gc.Operation, "_run", lambda op, call: sizes.append(len(call.points[0])) or run(op, call)
@@ -126,8 +127,10 @@ def test_an_elevation_is_never_called_h():
     above_sea = geoid()(frame(geodetic(), LLH))
     project = gc.WebMercator()
     assert project(above_sea.lazy()).collect().columns[2] == "elevation"
+    made = above_sea.select(project(pl.struct("lat", "lon", "elevation")))
+    assert made.to_series().struct.fields[2] == "elevation"
     with pytest.raises(ValueError, match="three expressions"):
-        above_sea.select(project(pl.struct("lat", "lon", "elevation")))
+        above_sea.to_struct("position").to_frame().select(project(pl.col("position")))
 
 
 def test_decimals_and_no_rows():

@@ -125,7 +125,7 @@ def test_what_cannot_be_matched_is_refused():
     with pytest.raises(ValueError, match="align them first"):
         gc.geodetic_to_ecef(lat, lon[::-1], h)
     with pytest.raises(ValueError, match="last dimension of 3"):
-        gc.geodetic_to_ecef(stacked(geodetic(), LLH).T)
+        gc.geodetic_to_ecef(xr.DataArray(geodetic().T))
     with pytest.raises(ValueError, match="never by position"):
         gc.geodetic_to_ecef(stacked(geodetic(), "xyz"))
     with pytest.raises(TypeError, match="to_xarray"):
