@@ -110,9 +110,9 @@ _XML = rb"(\xef\xbb\xbf)?\s*(<\?[^>]*>\s*|<!DOCTYPE[^>]*>\s*|<!--(?>.*?-->)\s*)*
 _OGR: dict[str, Any] = {"needs": ("pyogrio", "gis"), "takes": ("append", "layer")}
 _GIS = (
     Format(
-        *("gpx", "GPX", (".gpx",), "gis.reader.GpxReader", "gis.gpx.GpxWriter"),
+        *("gpx", "GPX", (".gpx",), "gis.gpx_reader.GpxReader", "gis.gpx_writer.GpxWriter"),
         magic=_XML + rb"gpx\b",
-        **_OGR,
+        takes=("append", "layer"),
     ),
     Format(
         *("kml", "KML", (".kml",), "gis.reader.KmlReader", "gis.writer.KmlWriter"),

@@ -9,6 +9,7 @@ import json
 import re
 import zipfile
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from xml.parsers import expat
@@ -64,8 +65,13 @@ def decoded(content: bytes, encoding: str | None) -> str:
         raise bad_data("its text cannot be decoded ({}); give its {encoding}", error) from None
 
 
-def checked_xml(text: str, root: str) -> bytes:
-    """The document as UTF-8, if it is well formed and has this root."""
+def checked_xml(
+    text: str, root: str, attach: Callable[[expat.XMLParserType, str], None] | None = None
+) -> bytes:
+    """The document as UTF-8 with no declaration, if it is well formed and has this root.
+
+    `attach` gets the parser and the root's tag, and may set handlers for what is in it.
+    """
     blank = _DECLARATION.match(text)
     assert blank
     body = ("\n" * blank[0].count("\n") + text[blank.end() :]).encode(errors="replace")
@@ -75,6 +81,8 @@ def checked_xml(text: str, root: str) -> bytes:
         if name.rpartition(":")[2] != root:
             raise bad_data("it is XML whose root is {!r}, and not {}", name, root)
         parser.StartElementHandler = None
+        if attach:
+            attach(parser, name)
 
     def entity(*details: object) -> None:
         raise bad_data("it declares XML entities, which geoconv does not follow")
@@ -84,7 +92,12 @@ def checked_xml(text: str, root: str) -> bytes:
         parser.Parse(body, True)
     except expat.ExpatError as error:
         raise bad_data("it is truncated, damaged or not {} ({})", root.upper(), error) from None
-    return f'<?xml version="1.0" encoding="UTF-8"?><!--<{root} {" " * _SNIFFED}-->'.encode() + body
+    return body
+
+
+def only_kml(body: bytes) -> bytes:
+    """With a start that no other driver knows."""
+    return b'<?xml version="1.0" encoding="UTF-8"?><!--<kml ' + b" " * _SNIFFED + b"-->" + body
 
 
 def checked_json(text: str) -> dict[str, Any]:

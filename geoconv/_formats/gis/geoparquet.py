@@ -55,7 +55,7 @@ class GeoParquetReader(ParquetReader):
     _axes: list[str]
 
     def __init__(self, path: Path, reading: Reading) -> None:
-        self._axes, self._system = [], System()
+        self._axes, self._system, self._asked = [], System(), reading
         super().__init__(path, reading)
         if self._axes:
             declare_axes(self, self._system, [a for a in self._axes if a != self._m], reading)
@@ -98,7 +98,7 @@ class GeoParquetReader(ParquetReader):
             n for n, name in enumerate(self.schema.names) if name not in (self._column, box)
         ]
         fields = [self.schema.field(index) for index in self._kept]
-        self._axes = axis_names(self._system, has_z, [field.name for field in fields])
+        self._axes = axis_names(self._system, has_z, [field.name for field in fields], self._asked)
         self._m = unique(["m"], self.schema.names)[0] if has_m else None
         self._wanted = ["x", "y", *["z"] * has_z, *["m"] * has_m]
         self._axes += [self._m] if self._m else []
@@ -190,8 +190,8 @@ class GeoParquetWriter(ParquetWriter):
         column |= {} if system.epoch is None else {"epoch": system.epoch}
         others = self.reader.geometries if isinstance(self.reader, GeoParquetReader) else {}
         columns = {name: each for name, each in others.items() if name in self.layout.names}
-        self._geo = {"version": "1.1.0", "primary_column": self._name}
-        self._geo["columns"] = {self._name: column, **columns}
+        columns = {self._name: column, **columns}
+        self._geo = {"version": "1.1.0", "primary_column": self._name, "columns": columns}
 
     def _with_geometry(self, schema: Any) -> Any:
         fields = [field for field in schema if field.name not in self._axes]

@@ -4,11 +4,12 @@ import contextlib
 import dataclasses
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import polars as pl
-import pyogrio  # type: ignore[import-untyped]
+import pyogrio
 from numpy.typing import NDArray
 
 from geoconv._common.checks import require
@@ -53,7 +54,7 @@ class Layer:
 
     @property
     def points(self) -> Floats:
-        return self.at[(self.line == 0) & ~np.isnan(self.at[:, 0])]
+        return self.at.compress((self.line == 0) & ~np.isnan(self.at[:, 0]), axis=0)
 
     @property
     def is_empty(self) -> bool:
@@ -69,6 +70,20 @@ class Layer:
             return self
         known, vertices = (np.round(each[:, 0] + 1j * each[:, 1], 7) for each in (points, self.at))
         return self.only(np.isin(self.line, [0, *np.unique(self.line[~np.isin(vertices, known)])]))
+
+
+def beside(path: Path, suffix: str) -> Path:
+    """Another file of a shapefile."""
+    upper = path.with_suffix(suffix.upper())
+    return upper if upper.is_file() else path.with_suffix(suffix)
+
+
+def whole_crs(path: Path, by_gdal: str | None) -> str | None:
+    """GDAL drops the heights from a shapefile's CRS where it knows a code for the rest."""
+    if path.suffix.lower() == ".shp" and (prj := beside(path, ".prj")).is_file():
+        text = prj.read_text("utf-8-sig", errors="replace")
+        return text if "VERTCS[" in text and "VERT_CS[" not in (by_gdal or "") else by_gdal
+    return by_gdal
 
 
 def read_layer(source: str, name: str, with_ids: bool, **options: Any) -> Layer:
@@ -87,12 +102,13 @@ def read_layer(source: str, name: str, with_ids: bool, **options: Any) -> Layer:
     names = unique(table.column_names)
     attributes = pl.DataFrame([pl.Series(n, c) for n, c in zip(names, columns, strict=True)])
     wkb = getattr(wkb, "storage", wkb)
+    crs = whole_crs(Path(source), meta["crs"])
     *axes, others_than_points = from_wkb(wkb)
     if others_than_points is None:
         at = np.stack([np.full(len(wkb), np.nan) if a is None else a for a in axes], axis=1)
-        layer = Layer(name, meta["crs"], attributes, at, np.arange(len(at)), np.zeros(len(at), int))
+        layer = Layer(name, crs, attributes, at, np.arange(len(at)), np.zeros(len(at), int))
     else:
-        layer = Layer(name, meta["crs"], attributes, *_vertices(wkb.to_numpy(zero_copy_only=False)))
+        layer = Layer(name, crs, attributes, *_vertices(wkb.to_numpy(zero_copy_only=False)))
     layer.at[layer.at[:, 3] < _NO_MEASURE, 3] = np.nan
     return layer
 

@@ -19,6 +19,7 @@ from geoconv._plan.system import Heights, System
 
 # The types of a point, by ISO's thousands and by the older flag, and whether they have Z and M.
 _POINTS = {1: (0, 0), 1001: (1, 0), 2001: (0, 1), 3001: (1, 1), 0x80000001: (1, 0)}
+AT_SEA_LEVEL = System("geodetic", heights=Heights("elevation"))
 
 
 class Points(NamedTuple):
@@ -85,16 +86,26 @@ def to_wkb(axes: Sequence[pl.Series]) -> Any:
     return pa.Array.from_buffers(pa.binary(), len(axes[0]), buffers)
 
 
-def axis_names(system: System, has_z: bool, attributes: Sequence[str]) -> list[str]:
+def axis_names(
+    system: System, has_z: bool, attributes: Sequence[str], reading: Reading
+) -> list[str]:
     """For X, Y and perhaps Z. An attribute keeps its own name."""
     across = ["lon", "lat"] if system and system.columns[0] == "lat" else ["x", "y"]
-    return unique([*across, *["z"] * has_z], attributes)
+    axes = unique([*across, *["z"] * has_z], attributes)
+    if _is_passed_over(axes, reading):
+        return unique([f"geometry_{axis}" for axis in "xyz"[: len(axes)]], attributes)
+    return axes
+
+
+def _is_passed_over(axes: list[str], reading: Reading) -> bool:
+    """Whether the user has named attributes in place of the geometry."""
+    asked = {name.strip().lower() for name in reading.names}
+    return len(asked) >= 2 and not asked & {*axes[:2]}
 
 
 def declare_axes(reader: Reader, system: System, axes: list[str], reading: Reading) -> None:
-    """Say where the position is, unless the user has named attributes in its place."""
-    asked = {name.strip().lower() for name in reading.names}
-    if len(asked) >= 2 and not asked & {*axes[:2]}:
+    """Say where the position is."""
+    if _is_passed_over(axes, reading):
         reader.declared = Declared()
         return
     # These are where we put the heights that a format has no place for.
@@ -104,6 +115,17 @@ def declare_axes(reader: Reader, system: System, axes: list[str], reading: Readi
         system, axes = dataclasses.replace(system, heights=heights), [*axes, kind]
         reader.note("its points have no Z, so took the attribute {} as their heights", kind)
     reader.declared, reader.units = declare(system, axes)
+
+
+def lay_out(
+    reader: Reader, names: list[str], system: System, axes: list[str], reading: Reading
+) -> None:
+    """Set the columns of a layer. An attribute that serves as the height goes beside X and Y."""
+    reader.names = names
+    declare_axes(reader, system, axes, reading)
+    if (height := (reader.declared.columns or axes)[-1]) not in axes:
+        names.remove(height)
+        names.insert(names.index(axes[1]) + 1, height)
 
 
 def wgs84_axes(writer: Writer, title: str, heights: str) -> list[str]:

@@ -1,8 +1,9 @@
-"""GPX, KML, GeoJSON, GeoPackage and shapefiles, through pyogrio. A layer is held whole."""
+"""KML, GeoJSON, GeoPackage and shapefiles, through pyogrio. A layer is held whole."""
 
 import dataclasses
 import re
 import shutil
+import struct
 import tempfile
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -10,21 +11,19 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-import pyogrio  # type: ignore[import-untyped]
+import pyogrio
 
 from geoconv._common.messages import bad_data, bad_request, listed
 from geoconv._formats.contract import BATCH_ROWS, Batch, Reader, Reading, counting, unique
 from geoconv._formats.crs import system_of
 from geoconv._formats.gis import documents
-from geoconv._formats.gis.layers import Layer, gdal, read_layer
-from geoconv._formats.gis.points import axis_names, declare_axes
+from geoconv._formats.gis.layers import Layer, beside, gdal, read_layer
+from geoconv._formats.gis.points import AT_SEA_LEVEL, axis_names, lay_out
 from geoconv._formats.table import pick_layer
 from geoconv._plan.system import WGS84, Heights, System
 
 FOR_DRAWING = ("altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon")
 """The fields that GDAL makes of how a KML placemark looks."""
-_MARK = "\ue000"
-_AT_SEA_LEVEL = System("geodetic", heights=Heights("elevation"))
 
 
 class _LayerReader(Reader):
@@ -96,8 +95,8 @@ class _LayerReader(Reader):
         system, attributes = self.system(layer), layer.attributes
         if layer.is_empty and len(layer.at):
             self.warn("none of its features has a position")
-        has_z, has_m = ~np.isnan(layer.at[:, 2:]).all(axis=0)
-        axes = axis_names(system, bool(has_z or layer.is_empty), attributes.columns)
+        has_z, has_m = (not np.isnan(values).all() for values in layer.at.T[2:])
+        axes = axis_names(system, has_z or layer.is_empty, attributes.columns, self.reading)
         columns = dict(zip(axes, layer.at.T, strict=False))
         m, line = unique(["m", "line"], attributes.columns)
         columns |= {m: layer.at[:, 3]} if has_m else {}
@@ -106,11 +105,7 @@ class _LayerReader(Reader):
             series.append(pl.Series(line, layer.line).replace(0, None))
             self.note("gave a row to each vertex of its lines, which the column {} numbers", line)
         self._attributes, self._feature, self._own = attributes, layer.feature, pl.DataFrame(series)
-        self.names = [*attributes.columns, *self._own.columns]
-        declare_axes(self, system, axes, self.reading)
-        if (height := (self.declared.columns or axes)[-1]) in attributes:  # beside X and Y
-            self.names.remove(height)
-            self.names.insert(self.names.index(axes[1]) + 1, height)
+        lay_out(self, [*attributes.columns, *self._own.columns], system, axes, self.reading)
 
     def progress(self) -> float | None:
         return self._done / max(1, self._own.height)
@@ -125,13 +120,20 @@ class _LayerReader(Reader):
             )
 
 
+def _rows_in_dbase(path: Path) -> int:
+    """Those that it both counts and holds."""
+    with path.open("rb") as file:
+        count, header, size = struct.unpack("<4xIHH", file.read(12).ljust(12, b"\0"))
+    return int(min(count, max(0, path.stat().st_size - header) // max(1, size)))
+
+
 def _plainly_named(path: Path, folder: Path, suffix: str, companions: Collection[str] = ()) -> Path:
     """The file, or a copy if GDAL would read a meaning into its name, as it does into a.zip!b."""
     if path.suffix.lower() == suffix and not re.search(r"[!;?#]|^/vsi", str(path.absolute())):
         return path.absolute()
-    for each in (spelled for c in companions for spelled in (c, c.upper())):
-        if path.with_suffix(each).is_file():
-            shutil.copyfile(path.with_suffix(each), folder / f"input{each.lower()}")
+    for each in companions:
+        if beside(path, each).is_file():
+            shutil.copyfile(beside(path, each), folder / f"input{each}")
     return Path(shutil.copyfile(path, folder / f"input{suffix}"))
 
 
@@ -153,17 +155,20 @@ class ShapefileReader(_LayerReader):
             start = file.read(28)
         if start[:4] != b"\0\0\x27\x0a":
             raise bad_data("it is not a shapefile")
+        index, attributes = (beside(path, suffix) for suffix in (".shx", ".dbf"))
+        if not index.is_file():
+            raise bad_data("a shapefile needs its index {} beside it", index.name)
+        # GDAL reads past the end of a file, and gives empty rows.
+        shapes = (index.stat().st_size - 100) // 8
         if 2 * int.from_bytes(start[24:], "big") > path.stat().st_size:
             raise bad_data("it is truncated: it is shorter than its header says")
-        has = {
-            s: any(path.with_suffix(e).is_file() for e in (s, s.upper())) for s in (".shx", ".dbf")
-        }
-        if not has[".shx"]:
+        if not attributes.is_file():
+            self.warn("it has no attributes, as {} is not beside it", attributes.name)
+        elif (rows := _rows_in_dbase(attributes)) != shapes:
             raise bad_data(
-                "a shapefile needs its index {} beside it", path.with_suffix(".shx").name
+                "it is truncated or damaged: {} has {:,} rows, and {} has {:,}",
+                *(attributes.name, rows, index.name, shapes),
             )
-        if not has[".dbf"]:
-            self.warn("it has no attributes, as {} is not beside it", path.with_suffix(".dbf").name)
         if self.reading.encoding:
             self.options = {"encoding": self.reading.encoding}
         return str(_plainly_named(path, folder, ".shp", (".shx", ".dbf", ".prj", ".cpg")))
@@ -191,25 +196,6 @@ class GeoJsonReader(_LayerReader):
         return super().system(dataclasses.replace(layer, crs=str(name or self._crs)))
 
 
-class _XmlReader(_LayerReader):
-    options = {"datetime_as_string": True}  # noqa: RUF012
-
-    def content(self, path: Path) -> bytes:
-        return documents.content_of(path)
-
-    def prepare(self, path: Path, folder: Path) -> str:
-        root = self.description.lower().replace("kmz", "kml")
-        text = documents.decoded(self.content(path), self.reading.encoding)
-        (folder / f"main.{root}").write_bytes(documents.checked_xml(self.edited(text), root))
-        return str(folder / f"main.{root}")
-
-    def edited(self, text: str) -> str:
-        raise NotImplementedError
-
-    def system(self, layer: Layer) -> System:
-        return _AT_SEA_LEVEL
-
-
 def _filled(attributes: pl.DataFrame) -> pl.DataFrame:
     """Less the columns that a format offers and the file does not use."""
     empty = [c.name for c in attributes if c.null_count() == len(c) or (c.cast(str) == "").all()]
@@ -223,53 +209,25 @@ def _renamed(attributes: pl.DataFrame, new: dict[str, str]) -> pl.DataFrame:
     )
 
 
-class GpxReader(_XmlReader):
-    description = "GPX"
-    _POINTS_OF = {"tracks": "track_points", "routes": "route_points"}  # noqa: RUF012
-
-    def edited(self, text: str) -> str:
-        """GDAL makes a column of each child of `extensions`, and guesses its type, which turns
-        007 into 7. So the leaves become the children, and a mark keeps them text."""
-
-        def flattened(found: re.Match[str]) -> str:
-            leaves = re.findall(r"<([\w:.-]+)(?:\s[^<>]*)?>([^<]*)</\1>", found[1])
-            inner = "".join(f"<{tag}>{_MARK}{value.strip()}</{tag}>" for tag, value in leaves)
-            return found[0] if "<!" in found[1] else f"<extensions>{inner}</extensions>"
-
-        return re.sub(
-            r"<extensions>((?:[^<]++|<(?!/?extensions>))*+)</extensions>", flattened, text
-        )
-
-    def _candidates(self, names: list[str]) -> list[Layer]:
-        """The points of a track have times and heights, which its line lacks."""
-        layers = [self.read(name) for name in {self._POINTS_OF.get(n, n): 0 for n in names}]
-        found = [each for each in layers if len(each.at)]
-        self._passed_over = {*names} - {each.name for each in found}
-        return found or layers[:1]
-
-    def tidy(self, layer: Layer) -> Layer:
-        attributes = layer.attributes
-        layer.at[:, 2] = attributes["ele"].to_numpy()
-        if (whole := layer.name.partition("_")[0]) != layer.name:
-            names = pyogrio.read_arrow(self.source, layer=f"{whole}s", columns=["name"])[1]["name"]
-            named = pl.Series(f"{whole}_name", names).gather(attributes[f"{whole}_fid"])
-            attributes = attributes.with_columns(named)
-        attributes = attributes.with_columns(pl.col(pl.String).str.strip_prefix(_MARK))
-        attributes = _filled(attributes.drop("ele"))
-        own = {name: re.sub("^(ogr|geoconv)_", "", name) for name in attributes.columns}
-        return dataclasses.replace(layer, attributes=_renamed(attributes, own))
-
-
-class KmlReader(_XmlReader):
+class KmlReader(_LayerReader):
     description = "KML"
+    options = {"datetime_as_string": True}  # noqa: RUF012
 
-    def edited(self, text: str) -> str:
+    def content(self, path: Path) -> bytes:
+        return documents.content_of(path)
+
+    def system(self, layer: Layer) -> System:
+        return AT_SEA_LEVEL
+
+    def prepare(self, path: Path, folder: Path) -> str:
+        text = documents.decoded(self.content(path), self.reading.encoding)
+        (folder / "main.kml").write_bytes(documents.only_kml(documents.checked_xml(text, "kml")))
         if "<NetworkLink" in text:
             self.warn("it links to other files, which geoconv does not follow")
         # GDAL keeps only the first and last times of a track.
         tracks = "".join(re.findall(r"(?s)<gx:Track\b.*?</gx:Track>", text))
         self._times = re.findall(r"<when>\s*([^<\s]*)", tracks)
-        return text
+        return str(folder / "main.kml")
 
     def tidy(self, layer: Layer) -> Layer:
         attributes = layer.attributes.with_columns(pl.col("^altitudeMode$").cast(pl.String))

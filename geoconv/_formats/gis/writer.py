@@ -9,13 +9,13 @@ from typing import Any
 import polars as pl
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyogrio  # type: ignore[import-untyped]
+import pyogrio
 
 from geoconv._common.messages import bad_data, bad_request, listed
 from geoconv._formats.cells import as_text
 from geoconv._formats.contract import Batch, Mask, Writer, unique
 from geoconv._formats.crs import crs_of, declare, system_of, xyz_of
-from geoconv._formats.gis.layers import gdal
+from geoconv._formats.gis.layers import gdal, whole_crs
 from geoconv._formats.gis.points import to_wkb, wgs84_axes
 from geoconv._formats.gis.reader import FOR_DRAWING
 from geoconv._plan.system import System
@@ -53,7 +53,7 @@ class _LayerWriter(Writer):
         nothing = pa.table({_GEOMETRY: pa.array([], pa.binary())})
         with tempfile.TemporaryDirectory() as folder, gdal("its CRS cannot be written"):
             self._save(nothing, path := Path(folder, "points" + self.suffix), crs.to_wkt())
-            kept = pyogrio.read_info(path)["crs"]
+            kept = whole_crs(path, pyogrio.read_info(path)["crs"])
         return bool(kept) and _meaning(system_of(kept)) == _meaning(system_of(crs))
 
     def _save(self, rows: Any, path: Path, crs: Any) -> None:

@@ -1,5 +1,6 @@
 """OpenDroneMap's gcp_list.txt and geo.txt: a CRS, and then rows whose X comes before Y."""
 
+import itertools
 import re
 import warnings
 
@@ -20,7 +21,10 @@ _IMAGE = ("image", "imagename", "filename", "file", "photo", "sourcefile", "labe
 class OdmReader(RowReader):
     def __init__(self, text: Text, reading: Reading) -> None:
         self.text = text
-        lines = lines_of(text.head, 1)
+        rest = text.chunks()
+        start = [*itertools.islice(rest, 3)]  # a small file is a chunk, and perhaps a last line
+        self.chunks = itertools.chain(start, rest)
+        lines = pl.concat(lines_of(chunk, first) for first, chunk in start[:2])
         if lines.is_empty():
             raise bad_data("it has no line with a CRS")
         number, first = lines.row(0)
@@ -30,18 +34,14 @@ class OdmReader(RowReader):
         is_gcp = 2 * starts_with_x.sum() > len(starts_with_x)
         self.description = "OpenDroneMap " + ("control points" if is_gcp else "image positions")
         self.names, self.least = (_GCP, 6) if is_gcp else (_GEO, 3)
-        if text.progress() == 1 and len(rows):  # the first chunk may be all, but for a last line
-            self._keep_to(rows.str.count_matches(r"\S+").max())
+        if len(start) < 3 and len(rows):  # so the optional columns that no row has can be left out
+            widest = rows.str.count_matches(r"\S+").to_numpy().max()
+            self.names = self.names[: max(self.least, widest)]
         try:
             system = system_of(_crs(first.strip()))
         except ValueError as error:
             raise bad_data("its first line, {!r}, is no usable CRS: {}", first, error) from None
         self.declared, self.units = declare(system, [name for name in "xyz" if name in self.names])
-
-    def _keep_to(self, widest: object) -> None:
-        """The optional columns that no row has are left out."""
-        assert isinstance(widest, int)
-        self.names = self.names[: max(self.least, widest)]
 
 
 def _crs(line: str) -> str:

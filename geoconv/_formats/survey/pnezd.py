@@ -3,6 +3,7 @@
 Nothing in the numbers tells the two orders apart, so the format must be named.
 """
 
+import dataclasses
 import re
 
 import polars as pl
@@ -13,6 +14,7 @@ from geoconv._formats.contract import Declared, Reading
 from geoconv._formats.crs import xyz_of
 from geoconv._formats.survey.rows import NUMBER, RowReader, RowWriter, lines_of, split
 from geoconv._formats.text.decoding import Text
+from geoconv._plan.system import LENGTH_UNITS, Heights, System
 
 _SPOKEN = {"\t": "tabs", ";": "semicolons", ",": "commas", " ": "white space"}
 _POINT = ("point", "pointname", "pointnumber", "pointno", "pointid", "pt", "p", "name", "id", "no")
@@ -30,7 +32,7 @@ class PnezdReader(RowReader):
 
     def __init__(self, text: Text, reading: Reading) -> None:
         self.text, self.names = text, ["point", *self.order, "z", "description"]
-        lines = lines_of(text.head, 1).head(200)
+        self.chunks, lines = text.chunks(), lines_of(text.head, 1).head(200)
         tries = {
             each: split(lines["text"], self.names, each) for each in reading.delimiter or _SPOKEN
         }
@@ -56,9 +58,12 @@ class PnezdReader(RowReader):
                 "its header has {!r} before {!r}, which is not the order of this {format}",
                 *(first, second),
             )
-        for name, header in zip(self.names[1:], (first, second, third), strict=False):
+        for name, header in zip(self.order, (first, second), strict=True):
             if unit := stated_unit(header):
                 self.units = self.units | {name: f" ({unit})"}
+        if metres := LENGTH_UNITS.get(stated_unit(third) or ""):
+            system = System(heights=Heights(metres=metres))
+            self.declared = dataclasses.replace(self.declared, system=system)
 
     def comments(self, lines: pl.Series, cells: pl.DataFrame) -> pl.Series:
         """A point's name may start with # too."""

@@ -1,6 +1,7 @@
 """Text with no header, whose columns go by their place and whose last takes the rest of a line."""
 
 import gzip
+import itertools
 import re
 from collections.abc import Collection, Iterator, Sequence
 from typing import IO
@@ -20,7 +21,7 @@ _QUOTED = r'"(?:[^"]|"")*"'
 def lines_of(chunk: bytes, first: int) -> pl.DataFrame:
     """The `text` of each line that is not blank, and its `number`."""
     text = as_utf8(chunk, first).replace(b"\r\n", b"\n").replace(b"\r", b"\n").decode()
-    lines = pl.Series("text", [text]).str.split("\n")[0].alias("text").to_frame()
+    lines = pl.DataFrame({"text": pl.Series([text]).str.split("\n")[0]})
     lines = lines.with_row_index("number", first)
     return lines.filter(pl.col("text").str.contains(r"[^\s,;]"))
 
@@ -40,9 +41,10 @@ def split(lines: pl.Series, names: Sequence[str], delimiter: str) -> pl.DataFram
 
 
 class RowReader(Reader):
-    """A subclass sets `names` and what is below. The first `declared` columns are its position."""
+    """A subclass sets `names` and what is below."""
 
     text: Text
+    chunks: Iterator[tuple[int, bytes]]
     delimiter = " "
     first_line = 1
     least: int
@@ -52,7 +54,7 @@ class RowReader(Reader):
         return self.text.progress()
 
     def batches(self, numeric: Collection[str], carried: Collection[str]) -> Iterator[Batch]:
-        for first, chunk in self.text.chunks():
+        for first, chunk in self.chunks:
             lines = lines_of(chunk, first).filter(pl.col("number") >= self.first_line)
             cells = split(lines["text"], self.names, self.delimiter)
             if (comments := self.comments(lines["text"], cells)).any():
@@ -101,7 +103,7 @@ class RowWriter(Writer):
         self._sink.write(text)
 
     def write(self, batch: Batch, new: list[pl.Series], keep: Mask | None) -> None:
-        decimals = [*self.writing.decimals] * 3 or [None] * 3
+        decimals = itertools.cycle(self.writing.decimals or (None,))
         frame = self.layout.merged(batch, list(map(as_digits, new, decimals)), keep)
         lines = self.lines(pl.DataFrame([as_text(column) for column in frame]))
         self.put((lines + "\n").str.join("").item().encode())

@@ -184,3 +184,63 @@ def test_the_global_encoding_of_a_table(geoconv, time, bits):
     write("in.csv", f"lat,lon,h,gps_time\n1,2,3,{time}\n")
     geoconv("convert in.csv out.las --to enu --origin 1,2,0")
     assert laspy.read("out.las").header.global_encoding.value == bits
+
+
+IN_FEET = "+proj=tmerc +lon_0=9 +k=0.9996 +x_0=500000 +datum=WGS84 +units=ft"
+
+
+@pytest.mark.parametrize(("easting", "warns"), [(5e5, True), (5e5 / 0.3048, False)])
+def test_keys_with_no_code_yield_to_the_wkt_of_liblas(geoconv, easting, warns):
+    keys = TRANSVERSE | {3076: 9002, 3080: 9.0, 3082: easting}
+    point_file(np.divide(UTM, 0.3048), keys, records=[("liblas", 2112, wkt1(IN_FEET).encode())])
+    result = geoconv("convert in.las - --to geodetic --height-unit ft")
+    assert_close(points(result, "lat,lon")[0], ON_MERIDIAN)
+    assert ("warning: its WKT says false easting 1640419.948 (foot)" in result.stderr) == warns
+    assert ("warning" in result.stderr) == warns
+
+
+@pytest.mark.parametrize(
+    ("keys", "wkt", "says"),
+    [
+        ({1024: 1, 3072: 32632}, wkt1("EPSG:32633+5773"), "EPSG:32633 and its GeoTIFF keys"),
+        ({1024: 1, 3072: 32632}, wkt1(IN_FEET), "the unit foot"),
+        ({1024: 1, 3072: 32632, 4099: 9002}, wkt1("EPSG:32632+5773"), "heights in units of 1 m"),
+        ({1024: 1, 3072: 32632, 4096: 5030}, wkt1("EPSG:32632+5773"), "heights above a geoid"),
+    ],
+    ids=range(4),
+)
+def test_records_that_differ_in_other_ways(geoconv, keys, wkt, says):
+    point_file(UTM, keys, wkt, wkt_bit=False)
+    assert f"warning: its WKT says {says}" in geoconv("convert in.las - --to geodetic").stderr
+
+
+@pytest.mark.parametrize("code", [32632, 2263, 2154, 27700, 3857, 3005, 4326, 2056])
+def test_records_that_agree_get_no_warning(geoconv, code):
+    keys = {1024: 2, 2048: code} if code == 4326 else {1024: 1, 3072: code}
+    point_file([1, 2, 3], keys, pyproj.CRS(code).to_wkt("WKT1_ESRI"))
+    assert "its WKT says" not in geoconv("info in.las").stdout
+
+
+def test_counts_that_differ(geoconv):
+    point_file(UTM, wkt=wkt1(32632))
+    content = bytearray(Path("in.las").read_bytes())
+    content[247] = content[107] = 0
+    write("in.las", bytes(content))
+    assert "room for 1 more points" in geoconv("convert in.las - --to geodetic").stderr
+    content[107] = 1
+    write("in.las", bytes(content))
+    assert_close(points(geoconv("convert in.las - --to geodetic"), "lat,lon")[0], ON_MERIDIAN)
+
+
+@pytest.mark.parametrize("code", [32615, 4978])
+def test_a_needlessly_fine_step_in_z_is_not_that_of_the_position(geoconv, code):
+    header = laspy.LasHeader(version="1.2")
+    header.add_crs(pyproj.CRS(4326))
+    header.scales, header.offsets = [1e-7] * 3, [0, 0, 0]
+    las = laspy.LasData(header)
+    las.xyz = np.array([[-94.68, 31.03, 39.0810002], [-94.6, 31.1, 78.119]])
+    las.write("in.las")
+    geoconv(f"convert in.las out.las --to EPSG:{code}")
+    after = laspy.read("out.las")
+    assert_close(after.xyz, by_proj(4979, code, las.xyz[:, [1, 0, 2]]), 5.1e-4)
+    assert code == 4978 or after.header.scales.tolist() == [1e-3, 1e-3, 1e-7]
