@@ -92,7 +92,10 @@ def ecef_to_geodetic(x: float, y: float, z: float, a: float, f: float) -> _Row:
     S, h, hard = auto.solve(z, r, s, v, m, r_low, u, Y, Z, a=a)
     if hard or e2 > auto.LARGEST_E2:
         return _anywhere(x, y, z, a, c, g, g2)  # type: ignore[no-any-return]
-    return auto.latitude(p, S), auto.longitude(x, y, h), h
+    whole, t = auto.reduce_latitude(p, S)
+    lat = auto.arctangent(S, whole, t)
+    whole, t = auto.reduce_longitude(x, y, h)
+    return lat, auto.arctangent(y, whole, t), h
 
 
 @_kernel

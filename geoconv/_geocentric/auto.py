@@ -12,7 +12,8 @@ The stages are short, so that four vectors of rows fit in the 16 registers of AV
 from geoconv._engine import Step, exact, inlined, stage, step, where
 from geoconv._geocentric import karney
 from geoconv._geocentric.shared import Shape
-from geoconv._vecmath import atan2_degrees, fma, polynomial, select, sqrt
+from geoconv._vecmath import fma, polynomial, select, sqrt
+from geoconv._vecmath.circular import atan2_parts, atan2_sum
 
 # Within these limits every argument of `_inverse_root` is below 0.016.
 LARGEST_E2 = 0.007
@@ -86,18 +87,26 @@ def solve(
     return z + (m + correction) * z, (r - a) + (small + Z * ((r - a) + small)), hard
 
 
-@stage("lon")
-def longitude(x: float, y: float, h: float) -> float:
-    return atan2_degrees(y, x) - (h - h)  # NaN with the height, and -0 stays
+@stage("whole", "t")
+def reduce_longitude(x: float, y: float, h: float) -> tuple[float, float]:
+    whole, t = atan2_parts(y, x, 45.0)
+    return whole + (h - h), t  # NaN with the height
 
 
-@stage("lat")
-def latitude(p: float, S: float) -> float:
-    return atan2_degrees(S, abs(p))  # `abs` lets the compiler leave out the half-turn
+@stage("whole", "t")
+def reduce_latitude(p: float, S: float) -> tuple[float, float]:
+    return atan2_parts(S, abs(p), 45.0)  # `abs` lets the compiler leave out the half-turn
+
+
+@stage("angle")
+def arctangent(y: float, whole: float, t: float) -> float:
+    return atan2_sum(y, whole, t)
 
 
 def steps(shape: Shape, n: int = 0) -> list[Step]:
     if shape["e2"] > LARGEST_E2:
         return karney.steps(shape)
-    short = [step(formula, shape) for formula in (radius, start, roots, solve, longitude, latitude)]
+    short = [step(formula, shape) for formula in (radius, start, roots, solve)]
+    short += [step(reduce_longitude), step(arctangent).on(angle="lon")]
+    short += [step(reduce_latitude), step(arctangent).on(y="S", angle="lat")]
     return short + where("hard", karney.steps(shape), into=["lat", "lon", "h"])

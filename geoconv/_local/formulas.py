@@ -1,13 +1,11 @@
 """East, north and up: a turn about the polar axis to the origin's meridian, then one about east."""
 
-from geoconv._common.coordinates import all_finite
 from geoconv._engine import exact, inlined, stage
 from geoconv._vecmath import (
     NAN,
     atan2_degrees,
     fma,
     maximum,
-    or_nan,
     rint,
     select,
     sincos_degrees,
@@ -26,7 +24,8 @@ def _turn(u: float, v: float, sn: float, cs: float) -> tuple[float, float]:
 @inlined
 def _whole(u: float, v: float, w: float) -> Row:
     """Three numbers with no negative zero, or three NaN."""
-    return or_nan(all_finite(u, v, w), u + 0.0, v + 0.0, w + 0.0)
+    o = fma(u, 0.0, fma(v, 0.0, fma(w, 0.0, 0.0)))  # +0 or NaN, in fewer steps than a mask
+    return u + o, v + o, w + o
 
 
 @stage("east", "north", "up")

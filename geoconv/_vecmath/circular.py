@@ -61,7 +61,7 @@ def sincos(x: float) -> tuple[float, float]:
 
 
 @inlined
-def _atan2_parts(y: float, x: float, eighth: float) -> tuple[float, float]:
+def atan2_parts(y: float, x: float, eighth: float) -> tuple[float, float]:
     """|atan2(y, x)| as a multiple of `eighth`, which is 45 degrees, plus atan(t) for |t| <= 1/2."""
     steep = abs(y) > abs(x)
     low, high = select(steep, (abs(x), abs(y)), (abs(y), abs(x)))
@@ -79,7 +79,13 @@ def atan2_degrees(y: float, x: float) -> float:
 
     Good to 2 ulp, and to 0.8 ulp beyond 128 degrees, where an ulp is longest on the ground.
     """
-    whole, t = _atan2_parts(y, x, 45.0)
+    whole, t = atan2_parts(y, x, 45.0)
+    return atan2_sum(y, whole, t)
+
+
+@exact
+def atan2_sum(y: float, whole: float, t: float) -> float:
+    """The second half of `atan2_degrees`, for a formula that gives each half its own stage."""
     tail = t * fma(t * t, polynomial(t * t, ATAN_DEGREES), DEGREES_LOW)
     return copysign(whole + fma(t, DEGREES, tail), y)
 
@@ -87,6 +93,6 @@ def atan2_degrees(y: float, x: float) -> float:
 @exact
 def atan2(y: float, x: float) -> float:
     """The angle of (x, y) in [-pi, pi], and 0 at the origin, for |x|, |y| < 8e307, to 2 ulp."""
-    eighths, t = _atan2_parts(y, x, 1.0)
+    eighths, t = atan2_parts(y, x, 1.0)
     tail = t * (t * t) * polynomial(t * t, ATAN)
     return copysign(fma(eighths, _QUARTER[0] / 2, t + fma(eighths, _QUARTER[1] / 2, tail)), y)
