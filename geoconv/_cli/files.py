@@ -66,8 +66,8 @@ def _reading_options(command: Command) -> Command:
         ),
         click.option(
             "--angles",
-            type=click.Choice(["degrees", "packed", "nmea"]),
-            help="Plain numbers are degrees, DDD.MMSS or DDDMM.MMMM.",
+            type=click.Choice(["degrees", "packed", "nmea", "radians"]),
+            help="Plain numbers are degrees, DDD.MMSS, DDDMM.MMMM or radians.",
         ),
         click.option("--format", metavar="NAME", help="Of the input; see geoconv formats."),
         click.option("--layer", metavar="NAME", help="The layer or sheet to read."),
@@ -99,6 +99,9 @@ def _reading_options(command: Command) -> Command:
 @click.option(
     "--grid-dir", "grid_dirs", metavar="FOLDER", multiple=True, help="Look for grids here."
 )
+@click.option(
+    "--vector", "vectors", metavar="A,B,C", multiple=True, help="Turn these with the frame."
+)
 @click.option("--append", is_flag=True, help="Keep the source columns too.")
 @click.option("--to-format", metavar="NAME", help="Of the output, where its suffix does not say.")
 @click.option("--escape-formulas", is_flag=True, help="Keep a spreadsheet from running text.")
@@ -126,7 +129,7 @@ def convert(
 ) -> None:
     """Convert the coordinates in a file, and keep everything else.
 
-    SYSTEM is ecef, geodetic, ellipsoidal, enu, ned, aer, utm or a CRS such as EPSG:32632.
+    SYSTEM is ecef, geodetic, ellipsoidal, enu, ned, aer, utm, mgrs or a CRS such as EPSG:32632.
     Formats follow the suffix, and - is CSV on standard input or output. With several inputs, or
     a folder of them, OUTPUT is a folder.
 

@@ -175,7 +175,10 @@ def candidates(names: Iterable[Name], column: str) -> list[Name]:
 
 
 def means_a_coordinate(header: str) -> bool:
-    return not header[:1].isdigit() and any(candidates([header], c) for c in (*_ALIASES, "beta"))
+    if len(header) > 80 or re.search(r"^\W*\d|\d[.,]\d", header):  # most cells are seen off here
+        return False
+    is_part = part_named(header)[::2] in (("lat", frozenset()), ("lon", frozenset()))
+    return is_part or any(candidates([header], c) for c in (*_ALIASES, "beta"))
 
 
 def says_ellipsoidal(header: object) -> bool:

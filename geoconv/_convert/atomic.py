@@ -43,7 +43,7 @@ def open_output(
             yield file
         return
     final = path.resolve()  # a link stays, and what it leads to is replaced
-    partial = final.with_name(f".{final.name[:50]}.{os.urandom(4).hex()}.part")
+    partial = _partial(final)
     try:
         with partial.open("x+b") as file:
             yield file
@@ -52,13 +52,7 @@ def open_output(
                 shutil.copymode(final, partial)
                 file.flush()
                 os.fsync(file.fileno())  # the old file may be the input, and the only copy
-        if companions:
-            for other in companions:
-                refuse_existing(other, overwrite)
-            final.unlink(missing_ok=True)  # or a kill could leave it with another's companions
-            for other, content in companions.items():
-                replace(other, content)
-        partial.replace(final)
+        _put_in_place(partial, final, companions)
     except OSError as error:
         if error.errno and error.filename in (None, str(partial)):
             error.filename = str(path)
@@ -67,10 +61,26 @@ def open_output(
         partial.unlink(missing_ok=True)
 
 
-def replace(path: Path, content: bytes | None) -> None:
-    """Put `content` in `path` in one step. None removes it."""
-    if content is None:
-        path.unlink(missing_ok=True)
-    else:
-        with open_output(path, overwrite=True) as file:
-            file.write(content)
+def _partial(final: Path) -> Path:
+    return final.with_name(f".{final.name[:50]}.{os.urandom(4).hex()}.part")
+
+
+def _put_in_place(partial: Path, final: Path, companions: Mapping[Path, bytes | None]) -> None:
+    """At no moment does `final` stand beside the companions of another output."""
+    staged = {path: _partial(path) for path, content in companions.items() if content is not None}
+    stale = [path for path in companions if path not in staged and os.path.lexists(path)]
+    old = _partial(final).with_suffix(".old")
+    try:
+        for path, stage in staged.items():
+            stage.write_bytes(companions[path] or b"")
+        if (staged or stale) and final.exists():
+            final.replace(old)  # a kill from here on leaves it hidden, but whole
+        for path in stale:
+            path.unlink()
+        for path, stage in staged.items():
+            stage.replace(path)
+        partial.replace(final)
+        old.unlink(missing_ok=True)
+    finally:
+        for stage in staged.values():
+            stage.unlink(missing_ok=True)

@@ -13,10 +13,14 @@ from geoconv._common.messages import DataError, Message, Note, bad_data, bad_req
 from geoconv._convert.atomic import open_output, refuse_existing
 from geoconv._convert.options import Options, PathLike
 from geoconv._convert.request import check_request
+from geoconv._convert.sidecar import open_input, record_beside
 from geoconv._convert.stream import Progress, Stream
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._formats.contract import StartAgain, Writer
-from geoconv._formats.table import open_reader, suffix_of, writer_for
+from geoconv._formats.table import format_for, suffix_of, writer_for
+from geoconv._plan.system import name_of
+
+_HOLDING_TEXT = ("text", "parquet", "arrow", "npy")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -75,7 +79,9 @@ def convert_one(
 ) -> Report:
     """`convert_file`, with notes and progress passed on as they come."""
     check_request(options)
-    writer = writer_for(options.writing(suffix_of(destination)))
+    writer = writer_for(writing := options.writing(suffix_of(destination)))
+    if name_of(options.to) == "mgrs" and format_for(writing).name not in _HOLDING_TEXT:
+        raise bad_request("mgrs is text, which {} cannot hold as a position", writing.suffix)
     refuse_existing(destination, options.overwrite)
     notes: list[Message] = []
     note = once(on_note, notes)
@@ -99,7 +105,7 @@ def _attempt(
 ) -> Report:
     companions: dict[Path, bytes | None] = {}
     # The input closes first, since Windows cannot replace an open file.
-    with contextlib.ExitStack() as outer, open_reader(path, options.reading) as reader:
+    with contextlib.ExitStack() as outer, open_input(path, options) as reader:
         stream = Stream(reader, options, note)
         file = outer.enter_context(open_output(destination, options.overwrite, companions))
         writer = new_writer(file, stream.layout, reader, options.writing(suffix_of(destination)))
@@ -107,6 +113,9 @@ def _attempt(
             stream.write(writer, progress)
             if destination:
                 companions |= {destination.with_suffix(s): b for s, b in writer.companions.items()}
+            for other in companions:
+                refuse_existing(other, options.overwrite)
+            companions |= record_beside(destination, file, writer, note)
         finally:
             with contextlib.suppress(OSError):  # an earlier error says more
                 writer.close()
@@ -137,7 +146,7 @@ def convert_file(
     grid_dirs: Sequence[PathLike] = (),
     height: float | None = None,
     height_unit: Literal["m", "ft", "us-ft"] | None = None,
-    angles: Literal["degrees", "packed", "nmea"] | None = None,
+    angles: Literal["degrees", "packed", "nmea", "radians"] | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
     append: bool = False,
@@ -154,12 +163,13 @@ def convert_file(
     to_epoch: float | str | datetime.date | None = None,
     plate: str | None = None,
     velocity_grid: PathLike | None = None,
+    vectors: Sequence[str | Sequence[str | int]] = (),
 ) -> Report:
     """Convert the coordinates in a file of any size, and keep everything else in it.
 
     This is `geoconv convert`: each keyword is the flag of that name, and docs/command-line.md
     describes them. `to` and `from_` are "ecef", "geodetic", "ellipsoidal", "enu", "ned", "aer",
-    "utm" or anything that `pyproj.CRS` takes. Formats follow the suffixes.
+    "utm", "mgrs" or anything that `pyproj.CRS` takes. Formats follow the suffixes.
 
     Returns a report with the counts `rows`, `missing` and `failed`, the `transformation` used and
     `notes` on what was assumed. A bad request or bad content raises ValueError, and trouble with

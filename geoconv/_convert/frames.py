@@ -13,9 +13,9 @@ from geoconv._common.messages import Note
 from geoconv._convert.convert import as_path, naming, once, warn_of
 from geoconv._convert.options import Options, PathLike
 from geoconv._convert.request import check_request
+from geoconv._convert.sidecar import open_input
 from geoconv._convert.stream import Stream
 from geoconv._ellipsoid import Ellipsoid
-from geoconv._formats.table import open_reader
 
 
 class Keywords(TypedDict, total=False):
@@ -36,7 +36,7 @@ class Keywords(TypedDict, total=False):
     grid_dirs: Sequence[PathLike]
     height: float | None
     height_unit: Literal["m", "ft", "us-ft"] | None
-    angles: Literal["degrees", "packed", "nmea"] | None
+    angles: Literal["degrees", "packed", "nmea", "radians"] | None
     delimiter: str | None
     encoding: str | None
     format: str | None
@@ -48,6 +48,7 @@ class Keywords(TypedDict, total=False):
     to_epoch: float | str | datetime.date | None
     plate: str | None
     velocity_grid: PathLike | None
+    vectors: Sequence[str | Sequence[str | int]]
 
 
 def read_file(path: PathLike, to: Any = None, **keywords: Unpack[Keywords]) -> pl.DataFrame:
@@ -101,7 +102,7 @@ def _options(to: Any, keywords: Keywords) -> Options:
 
 
 def _frames(path: Path | None, options: Options, note: Note) -> Iterator[pl.DataFrame]:
-    with naming(path), open_reader(path, options.reading) as reader:
+    with naming(path), open_input(path, options) as reader:
         stream = Stream(reader, options, note)
         for batch, new, keep in stream.batches():
             if reader.times is not None:

@@ -7,17 +7,16 @@ import numpy as np
 from geoconv._common.messages import Message, joined
 from geoconv._convert.convert import naming
 from geoconv._convert.options import Options
-from geoconv._convert.positions import PositionReader
 from geoconv._convert.request import prepare
-from geoconv._convert.source import Source
+from geoconv._convert.sidecar import open_input
+from geoconv._convert.source import PositionReader, Source
 from geoconv._engine import Operation
 from geoconv._formats.contract import Reader
-from geoconv._formats.table import open_reader
 
 
 def describe(path: Path | None, options: Options) -> list[tuple[str, str]]:
     """Labelled lines. The count and the extent come from the rows, not from a header."""
-    with naming(path), open_reader(path, options.reading) as reader:
+    with naming(path), open_input(path, options) as reader:
         lines = [("format", reader.description), ("columns", _listed(reader.names))]
         notes: list[Message] = []
         try:
@@ -33,7 +32,7 @@ def describe(path: Path | None, options: Options) -> list[tuple[str, str]]:
                 lines.append(("heights", _heights(source)))
             if origin := source.system.origin:
                 lines.append(("origin", ", ".join(map(str, origin))))
-            lines += _survey(reader, source, plan.operation, options)
+            lines += _survey(reader, source, plan.operation)
     return lines + [(note.level, note) for note in [*reader.notes, *notes]]
 
 
@@ -42,6 +41,8 @@ def _listed(names: list[str]) -> str:
 
 
 def _heights(source: Source) -> str:
+    if source.is_flat:
+        return "none"
     heights = source.system.heights
     above = {
         "h": "above the ellipsoid",
@@ -51,13 +52,11 @@ def _heights(source: Source) -> str:
     return above + "; their unit is not declared" * (heights.metres is None)
 
 
-def _survey(
-    reader: Reader, source: Source, operation: Operation, options: Options
-) -> list[tuple[str, str]]:
-    positions = PositionReader(source, options)
+def _survey(reader: Reader, source: Source, operation: Operation) -> list[tuple[str, str]]:
+    positions = PositionReader(source)
     rows = missing = unread = 0
     low, high = np.full(3, np.nan), np.full(3, np.nan)
-    for batch in reader.batches(positions.columns, source.letter_columns.values()):
+    for batch in reader.batches(positions.columns, positions.text):
         found = positions.read(batch)
         bad = found.unread()
         absent = np.isnan(found.values[: 3 - source.system.has_height]).any(axis=0)
@@ -69,7 +68,8 @@ def _survey(
     count = f"{rows:,}" + f", {missing:,} with no position" * bool(missing)
     lines = [("rows", count + f", {unread:,} unreadable" * bool(unread))]
     system = source.system
-    for name, unit, least, most in zip(system.columns, system.units, low, high, strict=True):
+    columns = system.columns[: 3 - source.is_flat]
+    for name, unit, least, most in zip(columns, system.units, low, high, strict=False):
         if name == "h":
             name, unit = (
                 source.system.heights.kind or name,

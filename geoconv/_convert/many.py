@@ -9,6 +9,7 @@ from geoconv._common.checks import require
 from geoconv._common.messages import bad_request
 from geoconv._convert.convert import Report, convert_one
 from geoconv._convert.options import Options
+from geoconv._convert.record import SUFFIX
 from geoconv._formats.table import format_of, suffix_of, writer_for
 
 Outcome = Report | ValueError | OSError | ImportError
@@ -29,6 +30,8 @@ def list_jobs(
     jobs: dict[Path, Job] = {}
     for given in inputs:
         for source in _files_in(given, folder) if given.is_dir() else [given]:
+            if source.name.endswith(SUFFIX):  # as a shell's * would give
+                continue
             place = source.relative_to(given) if given.is_dir() else Path(source.name)
             old = suffix_of(source)
             found = format_of(old)

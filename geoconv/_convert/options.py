@@ -20,7 +20,7 @@ from geoconv._plan.planner import Choices
 PathLike = str | os.PathLike[str]
 
 ON_ERROR = ("stop", "blank", "drop")
-ANGLES = ("degrees", "packed", "nmea")
+ANGLES = ("degrees", "packed", "nmea", "radians")
 HEIGHT_UNITS = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937}
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
 
@@ -62,6 +62,7 @@ class Options:
     to_epoch: Any = None
     plate: str | None = None
     velocity_grid: PathLike | None = None
+    vectors: Any = ()
 
     def __post_init__(self) -> None:
         self.on_error = one_of(option("on_error"), self.on_error, ON_ERROR)
@@ -81,6 +82,12 @@ class Options:
             self.area = as_area(self.area)
         if isinstance(self.columns, str):
             self.columns = self.columns.split(",")
+        vectors = [self.vectors] if isinstance(self.vectors, str) else list(self.vectors or ())
+        if vectors and all(
+            isinstance(each, str | int) and "," not in str(each) for each in vectors
+        ):
+            vectors = [vectors]  # the three names of one
+        self.vectors = [each.split(",") if isinstance(each, str) else each for each in vectors]
         if isinstance(self.grid_dirs, str | os.PathLike):
             self.grid_dirs = [self.grid_dirs]
         for name in ("from_geoid", "to_geoid", "velocity_grid"):  # as from an unset shell variable

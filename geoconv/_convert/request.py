@@ -53,7 +53,7 @@ def prepare(
     options = dataclasses.replace(options, epoch=year_or_column(options.epoch, reader))
     source = find_source(reader, options, note, takes)
     system = with_epoch(source.system, options.epoch, options.from_ is not None, reader)
-    if system.has_height and system.heights.kind is None:
+    if system.has_height and system.heights.kind is None and not source.is_flat:
         note(Message("its heights are not declared, and were taken as above the ellipsoid"))
         system = dataclasses.replace(system, heights=dataclasses.replace(system.heights, kind="h"))
     if pipeline:
@@ -62,12 +62,27 @@ def prepare(
         found = plan_nothing(system, keep_unit)
     else:
         found = _plan_target(system, reader, options, note)
+    if source.is_flat:
+        found = _without_heights(found, options)
     for message in found.messages:
         note(message)
     if "epoch" not in found.operation._needs:
         source = dataclasses.replace(source, epoch_column=None)
     check_epochs(found, options.epoch, reader, note)
     return source, found
+
+
+def _without_heights(found: Plan, options: Options) -> Plan:
+    """Points with no heights go only where heights would just be carried along."""
+    system = found.system
+    is_used = "height" not in found.operation._keeps if system.end else not system.has_height
+    if is_used or options.to_geoid or (options.to is not None and system.heights.datum):
+        raise bad_request(
+            "it has no heights, and {} needs them; name three {columns}, or give a {height}",
+            system,
+        )
+    messages = (each for each in found.messages if each not in found.of_heights)
+    return dataclasses.replace(found, messages=(*messages,))
 
 
 def _plan_target(system: System, reader: Reader, options: Options, note: Note) -> Plan:
@@ -90,4 +105,4 @@ def _target(source: System, options: Options) -> System:
         return System.of_crs(options.to)
     if name in LOCAL:
         return System(name, origin=options.origin)
-    return System(name, zone=options.zone if name == "utm" else None)
+    return System.called(name, zone=options.zone if name == "utm" else None)

@@ -18,6 +18,8 @@ WORLD = Area(-180, -90, 180, 90)
 NEAR, FAR = 0.02, 5.0
 """Degrees beyond an area that pass in silence: for a transformation, whose own shift can take a
 point over the edge, and for a projected CRS."""
+ASTRAY = 1.0
+"""Likewise for a projected point that would lie inside if its coordinates were swapped."""
 GEODETIC = geodetic(None, None)
 
 Box = tuple[float, float, float, float]
@@ -109,7 +111,7 @@ class Strays:
     @classmethod
     def of(cls, counts: Mapping["Stray", int]) -> "Strays":
         said = [key for key in counts if key.where]
-        if not said:
+        if not (said or counts.get(_SWAPPED)):
             return cls(None)
         said.sort(key=lambda key: not key.where.startswith("far"))
         parts = [
@@ -117,13 +119,14 @@ class Strays:
             for key in said
             if (n := counts[key])
         ]
-        advice = said[0].advice
         if swapped := counts.get(_SWAPPED):
-            advice = Message(
-                "{} would lie in the area with the first two columns exchanged, so check their "
-                "order",
+            advice: str = Message(
+                "{} would lie in the system's area only with the first two columns swapped, so "
+                "check their order",
                 rows_in_words(swapped),
             )
+        else:
+            advice = said[0].advice
         return cls(joined([*parts, advice], "; ").as_warning(AreaWarning))
 
     def message(self, rows: int) -> Message | None:

@@ -1,6 +1,7 @@
 """Parquet and Arrow IPC. PyArrow carries the other columns, so their types and metadata stay."""
 
 import contextlib
+import itertools
 import json
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -23,6 +24,7 @@ from geoconv._formats.contract import (
 )
 
 _BATCH_CELLS = 8_000_000
+_RECORD = b"geoconv"
 _CODECS = ("snappy", "zstd", "gzip", "brotli", "lz4")
 
 
@@ -32,6 +34,15 @@ def _reading(what: str) -> Iterator[None]:
         yield
     except (pa.ArrowException, OSError) as error:
         raise bad_data("it is truncated, damaged or not {} ({})", what, error) from None
+
+
+def _is_plain(given: Any) -> bool:
+    kinds = pa.types
+    given = given.value_type if kinds.is_dictionary(given) else given
+    texts = (kinds.is_string, kinds.is_large_string, kinds.is_string_view, kinds.is_null)
+    return any(
+        test(given) for test in (*texts, kinds.is_integer, kinds.is_floating, kinds.is_decimal)
+    )
 
 
 class _ColumnarReader(Reader):
@@ -46,6 +57,8 @@ class _ColumnarReader(Reader):
         self.labels = dict(zip(self.names, self.schema.names, strict=True))
         self._rows = max(1000, min(BATCH_ROWS, _BATCH_CELLS // max(1, len(self.names))))
         self._done = 0
+        self.stored = (self.schema.metadata or {}).get(_RECORD)
+        self._all = self._tables()
 
     def _open(self) -> None:
         raise NotImplementedError
@@ -56,10 +69,17 @@ class _ColumnarReader(Reader):
     def close(self) -> None:
         self._file.close()
 
+    def sample(self) -> pl.DataFrame:
+        with _reading(self.description):
+            first = next(self._all)
+            self._all = itertools.chain([first], self._all)
+            plain = [n for n, f in zip(self.names, self.schema, strict=True) if _is_plain(f.type)]
+            return pl.DataFrame(first.rename_columns(self.names).select(plain).slice(0, 5000))
+
     def batches(self, numeric: Collection[str], carried: Collection[str]) -> Iterator[Batch]:
         wanted = [name for name in self.names if name in numeric or name in carried]
         with _reading(self.description):
-            for table in self._tables():
+            for table in self._all:
                 named = pa.table(table.columns, self.names).select(wanted)  # without extensions
                 yield Batch(pl.DataFrame(named), counting("row", self._done), native=table)
                 self._done += len(table)
@@ -141,17 +161,25 @@ class ArrowReader(_ColumnarReader):
 
 class _ColumnarWriter(Writer):
     native_of = (_ColumnarReader,)
+    tells = "system"
     _writer: Any = None
+
+    def start(self) -> None:
+        self.record = self.layout.record
 
     def _open(self, schema: Any) -> Any:
         raise NotImplementedError
 
     def write(self, batch: Batch, new: list[pl.Series], keep: Mask | None) -> None:
         if isinstance(self.reader, _ColumnarReader):
+            new = [*new, *map(batch.frame.get_column, self.layout.turned)]
             table = self._with_native(batch.native, new, self.reader)
             table = table if keep is None else _filter(table, keep)
         else:
             table = self.layout.merged(batch, new, keep).to_arrow()
+        metadata = {k: v for k, v in (table.schema.metadata or {}).items() if k != _RECORD}
+        metadata |= {_RECORD: self.record} if self.record else {}
+        table = table.replace_schema_metadata(metadata or None)
         if self._writer is None:
             self._writer = self._open(table.schema)
         self._put(table)
@@ -166,7 +194,7 @@ class _ColumnarWriter(Writer):
             array = series.to_arrow()
             columns[series.name] = pa.field(series.name, array.type), array
         fields, arrays = zip(*(columns[name] for name in self.layout.names), strict=True)
-        kept = set(self.layout.names) - set(self.layout.new)
+        kept = {*self.layout.names} - {series.name for series in new}
         metadata = _without_stale(dict(reader.schema.metadata or {}), set(reader.names) - kept)
         return pa.Table.from_arrays(list(arrays), schema=pa.schema(fields, metadata or None))
 

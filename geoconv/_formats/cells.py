@@ -13,7 +13,12 @@ from geoconv._formats.contract import Mask
 Floats = NDArray[np.float64]
 
 MISSING = ["", "-", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n"]
-_GROUPED = r"^[-+]?[1-9]\d{{0,2}}(({0}\d{{3}})+{1}\d*|({0}\d{{3}}){{2,}})$"
+_SIGN = r"^[-−+]?"
+_IN_DOUBT = _SIGN + r"[1-9]\d{{0,2}}[{0}]\d{{3}}$"  # 1.234 is about one, or about a thousand
+_GROUPED = _SIGN + r"[1-9]\d{{0,2}}([{0}]\d\d)*([{0}]\d{{3}})+([{1}]\d*)?$"  # Indian groups too
+_DECIMAL = r"""^[^.,]*\d?[{0}]\d+([eEdD][-+]?\d+|[\s°º'"′″NSEW]*)$"""
+_SPACES = r"'’\s"
+_OTHER = {",": ".", ".": ","}
 
 
 class NumberReader:
@@ -23,6 +28,10 @@ class NumberReader:
         self.mark: str | None = None
         self.could_be_groups = False
         """Whether each comma that settled the mark could as well be that of 500,000."""
+        self.grouped: dict[str, str] = {}
+        """For each column that is in doubt by itself, a cell that was taken as digit groups."""
+        self._groups: dict[str, bool] = {}
+        self._has_points = False
 
     def read(self, columns: Sequence[pl.Series]) -> list[tuple[Floats, Mask | None]]:
         """For each column its values, and a mask of the cells that are not numbers, if any.
@@ -30,31 +39,69 @@ class NumberReader:
         Those cells give NaN, as missing ones do.
         """
         columns = [_numbers_or_text(column) for column in columns]
-        texts = [column for column in columns if column.dtype == pl.String]
-        if self.mark is None and (commas := _count(texts, r"^[-−+]?[\d.'\s]*,\d+([eE].*)?$")):
-            self.mark = "," if commas > _count(texts, r"^[-−+]?[\d, ]*\.\d+([eE].*)?$") else "."
-            self.could_be_groups = commas == _count(texts, r"^[-−+]?[1-9]\d{0,2},\d{3}$")
-        return [self._parse(c) if c.dtype == pl.String else (c.to_numpy(), None) for c in columns]
+        plain = [column.cast(pl.Float64, strict=False) for column in columns]
+        if self.mark is None:
+            pairs = zip(columns, plain, strict=True)
+            odd = [c.filter(n.is_null()) for c, n in pairs if n.null_count() > c.null_count()]
+            self._settle_mark([c for c in columns if c.dtype == pl.String], odd)
+            if self.mark is None and not self._has_points:
+                self._has_points = any((each.head(1000) % 1 != 0).any() for each in plain)
+        return [self._parse(*pair) for pair in zip(columns, plain, strict=True)]
 
-    def _parse(self, text: pl.Series) -> tuple[Floats, Mask | None]:
-        numbers = None if self.mark == "," else text.cast(pl.Float64, strict=False)
-        if numbers is not None and numbers.null_count() == text.null_count():
+    def _settle_mark(self, texts: list[pl.Series], odd: list[pl.Series]) -> None:
+        """Each cell that can be read in only one way has a vote."""
+        odd = [each.drop_nulls().head(2000) for each in odd]
+        if not _count(odd, r"\d,\d|\d\.\d+\.\d"):
+            return
+        cells = [*odd, *(each.head(2000) for each in texts)]
+        doubts = {mark: _count(cells, _IN_DOUBT.format(mark)) for mark in _OTHER}
+        votes = {
+            mark: _count(cells, _DECIMAL.format(mark) + "|" + _GROUPED.format(other, mark))
+            - sum(doubts.values())
+            for mark, other in _OTHER.items()
+        }
+        self.could_be_groups = not any(votes.values()) and doubts[","] > doubts["."]
+        self.mark = "," if self.could_be_groups or votes[","] > votes["."] else "."
+
+    def _parse(self, text: pl.Series, numbers: pl.Series) -> tuple[Floats, Mask | None]:
+        if text.dtype != pl.String or (
+            self.mark != "," and numbers.null_count() == text.null_count()
+        ):
             return numbers.to_numpy(), None
-        numbers = self._plain(text).cast(pl.Float64, strict=False)
-        unread = numbers.is_null() & ~text.str.to_lowercase().is_in(MISSING).fill_null(True)
+        if text.str.contains(r"^[-−+.,\d][-+.,\d'’\seEdD]*$").any():
+            numbers = self._plain(text).cast(pl.Float64, strict=False)
+        unread = numbers.is_null() & text.is_not_null()
+        if (text.str.len_bytes() <= 4).any():
+            unread &= ~text.str.to_lowercase().is_in(MISSING).fill_null(True)
         return numbers.to_numpy(), unread.to_numpy() if unread.any() else None
 
     def _plain(self, text: pl.Series) -> pl.Series:
-        """Without digit groups, and with a point. `1.234` among decimal commas is in doubt."""
-        group, mark = (r"[. '\u00a0\u202f]", ",") if self.mark == "," else (r"[,']", r"\.")
+        """Without digit groups, and with a point. A cell that stays in doubt is spoilt."""
+        mark = self.mark or "."
+        groups, in_doubt = _OTHER[mark] + _SPACES, _IN_DOUBT.format(_OTHER[mark])
         text = text.str.replace("−", "-", literal=True)
         text = text.str.replace(r"^([-+]?\d*\.\d+)[dD]([-+]?\d+)$", "${1}e$2")  # Fortran's
-        if (grouped := text.str.contains(_GROUPED.format(group, mark))).any():
-            text = text.str.replace_all(group, "").zip_with(grouped.fill_null(False), text)
-        if self.mark == ",":
-            text = text.str.replace(r"^[-+]?[1-9]\d{0,2}\.\d{3}$", "?")
-            text = text.str.replace(",", ".", literal=True)
-        return text
+        if (grouped := text.str.contains(_GROUPED.format(groups, mark)).fill_null(False)).any():
+            if not self._has_groups(text, mark):
+                text = text.str.replace(in_doubt, "?")
+            text = text.str.replace_all(f"[{groups}]", "").zip_with(grouped, text)
+        return text.str.replace(",", ".", literal=True) if mark == "," else text
+
+    def _has_groups(self, text: pl.Series, mark: str) -> bool:
+        """Whether a column's 1.234 among decimal commas, or its 1,234 among points, is 1234.
+
+        It is where the column has such groups beyond doubt, or holds only whole numbers.
+        """
+        other = _OTHER[mark]
+        doubtful = text.filter(text.str.contains(_IN_DOUBT.format(other)))
+        if len(doubtful) and text.name not in self._groups:
+            shown = _count([text], _GROUPED.format(other, mark)) > len(doubtful)
+            whole = _count([text], _DECIMAL.format(".,")) == len(doubtful)
+            late = mark == "," and self._has_points  # earlier rows were read with points
+            self._groups[text.name] = (shown or whole) and not (late or self.could_be_groups)
+            if self._groups[text.name] and not shown:
+                self.grouped[text.name] = doubtful[0]
+        return self._groups.get(text.name, False)
 
 
 def _count(columns: list[pl.Series], pattern: str) -> int:

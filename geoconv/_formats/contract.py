@@ -100,6 +100,10 @@ class Reader(Noting):
     """The header of each column whose name had to be made unique."""
     units: dict[str, str] = {}  # noqa: RUF012
     """What a row of units adds to a column's header, such as " (km)"."""
+    title: Sequence[str] = ()
+    """The lines above a table."""
+    stored: bytes | None = None
+    """The record of its System, where the file itself holds one."""
     times: pl.Expr | None = None
     """The moment of each row as a datetime, where the format defines one. In a frame it takes the
     place of the column `time`."""
@@ -110,6 +114,10 @@ class Reader(Noting):
         A column may be parsed as numbers if it is not in `carried`, as its text is not needed.
         """
         raise NotImplementedError
+
+    def sample(self) -> pl.DataFrame:
+        """The first rows of a file that declares no columns. `batches` gives them again."""
+        return pl.DataFrame(schema=dict.fromkeys(self.names, pl.String))
 
     def progress(self) -> float | None:
         """The fraction that has been read, where that is known."""
@@ -125,10 +133,15 @@ class Layout:
 
     names: list[str]
     new: list[str]
-    """The three converted columns, and perhaps the zone."""
+    """The three converted columns, and perhaps the zone. Without heights the third is empty, and
+    is not among `names`; nor is the second for MGRS, where the first is text."""
     system: System
     resolution: tuple[float | None, float | None] | None
     """The finest steps of the input's position and of its height in metres, where it has any."""
+    turned: Sequence[str] = ()
+    """The columns of vectors that have been turned, which only a batch's `frame` has."""
+    record: bytes | None = None
+    """The System as a format with metadata stores it."""
 
     def merged(self, batch: Batch, new: list[pl.Series], keep: Mask | None) -> pl.DataFrame:
         """The rows in `keep`, or all of them, with the converted columns `new`."""
@@ -141,6 +154,7 @@ class Writer(Noting):
     """An output under way, on a binary file that someone else closes."""
 
     holds_missing = True
+    needs_heights = False
     tells: Literal["system", "names", "nothing"] = "nothing"
     """How much of the layout a reader can learn from the file. A record beside it has the rest."""
     companions: Mapping[str, bytes | None] = {}

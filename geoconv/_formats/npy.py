@@ -44,12 +44,18 @@ class NpyReader(Reader):
     def progress(self) -> float | None:
         return self._done / max(1, self._count)
 
+    def sample(self) -> pl.DataFrame:
+        return next(self._batches(5000)).frame
+
     def batches(self, numeric: Collection[str], carried: Collection[str]) -> Iterator[Batch]:
-        for start in range(0, max(1, self._count), BATCH_ROWS):
+        return self._batches(BATCH_ROWS)
+
+    def _batches(self, size: int) -> Iterator[Batch]:
+        for start in range(0, max(1, self._count), size):
             # Mapped anew each time, so that the pages behind us leave the process.
-            rows = self._map()[start : start + BATCH_ROWS]
+            rows = self._map()[start : start + size]
             arrays = rows.T if self.headerless else [rows[name] for name in self.names]
-            self._done += len(rows)
+            self._done = start + len(rows)
             columns = [from_array(*pair) for pair in zip(self.names, arrays, strict=True)]
             yield Batch(pl.DataFrame(columns), counting("row", start))
 
@@ -68,9 +74,11 @@ class NpyWriter(Writer):
         self._widths: dict[str, int] = {}
         self._gaps: set[str] = set()
         unnamed = isinstance(self.reader, NpyReader) and self.reader.headerless
-        if unnamed or len(self.layout.names) == 3:
+        layout = self.layout
+        if (unnamed or {*layout.names} <= {*layout.new[:3]}) and not layout.system.mgrs:
             self.file.write(self._plain_header())
         else:
+            self.tells = "names"
             self._spool = tempfile.TemporaryFile(dir=Path(self.file.name).parent)  # noqa: SIM115
 
     def _plain_header(self) -> bytes:

@@ -54,9 +54,9 @@ def member(name: str) -> Any:
 
 DELIMITED = Format(
     *("text", "Delimited text", (".csv", ".tsv", ".xyz", ".txt")),
-    *("text.delimited.DelimitedReader", "text.delimited.DelimitedWriter"),
+    *("text.delimited.DelimitedReader", "text.writer.DelimitedWriter"),
     is_text=True,
-    takes=("append", "decimals"),
+    takes=("append", "decimals", "escape_formulas"),
 )
 _TABLES = (
     Format(
@@ -207,7 +207,7 @@ _GNSS = (
 )
 FORMATS = (DELIMITED, *_TABLES, *_SURVEY, *_GIS, *_GNSS)
 WRITABLE = [suffix for each in FORMATS if each.writer for suffix in each.suffixes]
-_USES = {"decimals": "text", "scale": "LAS and LAZ", "append": "tables"}
+_USES = {"escape_formulas": "text", "decimals": "text", "scale": "LAS and LAZ", "append": "tables"}
 
 
 def suffix_of(path: Path | None) -> str:

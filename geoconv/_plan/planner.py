@@ -10,7 +10,7 @@ from typing import Any
 
 from geoconv._common.messages import Message, bad_request, option
 from geoconv._crs import Crs, CrsTransformation, Preferences, Shift, find_shift
-from geoconv._crs.areas import Limit, Lookout, WatchedRoute
+from geoconv._crs.areas import ASTRAY, WORLD, Limit, Lookout, WatchedRoute
 from geoconv._crs.moves import Axes, Meridian, Move, reverse, sparing_elevations
 from geoconv._datums import Geoid
 from geoconv._ellipsoid import Ellipsoid
@@ -53,6 +53,8 @@ class Plan:
     transformation: str | None = None
     is_timed: bool = False
     """Whether the result depends on the epoch, be that the call's or the source's."""
+    of_heights: tuple[Message, ...] = ()
+    """Those of `messages` that points without heights can do without."""
 
 
 def plan(source: System, target: System, choices: Choices) -> Plan:
@@ -112,6 +114,7 @@ class _Route:
         self.used: set[str] = set()
         """The choices that have found a use."""
         self._messages: list[Message] = []
+        self._of_heights: list[Message] = []
         self._shift: Shift | None = None
         self._in_ecef = False
         self._ellipsoid = source.ellipsoid
@@ -150,6 +153,8 @@ class _Route:
             for each in (self.source, self.target)
             if each.crs and each.is_projected and (area := each.crs.horizontal_area)
         ]
+        if self.source.crs and self.source.is_projected and limits:
+            limits.append(Limit(self.source.crs.horizontal_area or WORLD, ASTRAY))
         limits += self._shift.limits if self._shift else []
         limits = [each for each in dict.fromkeys(limits) if not each.is_everywhere]
         (i, from_ecef), (j, to_ecef) = self._marks
@@ -160,12 +165,12 @@ class _Route:
         source, target, heights = self.source, self.target, self.heights
         if heights.metres is None:
             doubt = "the heights stay in their own unit, which is not declared ({height_unit})"
-            self._messages.append(Message(doubt).as_warning())
+            self._of_heights.append(Message(doubt).as_warning())
         else:
             heights = dataclasses.replace(heights, metres=target.metres[2])
             if target.is_projected and (unit := target.units[0]) != target.units[2] == "metre":
                 text = "the output's heights are in metres, though the unit of {} is the {}"
-                self._messages.append(Message(text, target.columns[0], unit))
+                self._of_heights.append(Message(text, target.columns[0], unit))
         moves = [*self.moves, *[_SWAP] * target.is_swapped]
         ends = (
             _kind(source, source.heights.kind or (heights.kind and "h")),
@@ -180,7 +185,8 @@ class _Route:
             operation = WatchedRoute(lookout, f"<{source} to {target}>", ends, epochs)
         name = self._shift.name if self._shift else None
         target = dataclasses.replace(target, heights=heights, epoch=self._timing.end)
-        return Plan(operation, target, (*self._messages,), name, self._is_timed)
+        messages = (*self._messages, *self._of_heights)
+        return Plan(operation, target, messages, name, self._is_timed, (*self._of_heights,))
 
     def leave_source(self) -> None:
         source, ellipsoid, method = self.source, self._ellipsoid, self.choices.method
@@ -248,10 +254,12 @@ class _Route:
         """Make sure that the heights so far are metres above the ellipsoid."""
         if self.heights.kind == "elevation":
             above = f" ({self.heights.datum})" if self.heights.datum else ""
+            way_out = "; if they are above the ellipsoid after all, give a 3-D {from_:EPSG:4979}"
+            is_doubtful = not above and self.source.columns[0] == "lat"
             raise bad_request(
                 "its heights are above a geoid{}, and {} them above the ellipsoid; give that "
-                "geoid's grid with {from_geoid}",
-                *(above, what),
+                "geoid's grid with {from_geoid}{}",
+                *(above, what, Message(way_out * is_doubtful)),
             )
         self._set_heights(Heights("h"))
 
@@ -354,7 +362,7 @@ class _Route:
             sort = source.height or ("h" if solid else "elevation")
             if shift.name and self.heights.kind == "h" and not solid:
                 carried = "carried the heights along, as both systems are 2-D; a 3-D one moves h"
-                self._messages.append(Message(carried))
+                self._of_heights.append(Message(carried))
         elif not shift.keeps_height:  # PROJ takes some 2-D systems through 3-D
             self.heights = Heights("h")
         laid = len(self.moves)

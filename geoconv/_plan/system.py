@@ -92,6 +92,17 @@ class System:
     epoch: float | None = None
     x_first: bool = False
     """Whether a CRS's columns are in the order of pyproj's `always_xy`."""
+    mgrs: bool = False
+    """Whether its latitude and longitude are written as the name of a square."""
+
+    @classmethod
+    def called(cls, name: str, **parts: Any) -> "System":
+        """`name` is as `name_of` gives it."""
+        return cls("geodetic" if name == "mgrs" else name, mgrs=name == "mgrs", **parts)
+
+    @property
+    def keyword(self) -> str | None:
+        return "mgrs" if self.mgrs else self.named
 
     @classmethod
     def of_crs(cls, given: Any, **parts: Any) -> "System":
@@ -106,7 +117,7 @@ class System:
     def __str__(self) -> str:
         if self.end:
             return f"the pipeline's {', '.join(self.columns)}"
-        return self.crs.label if self.crs else self.named or "an unknown system"
+        return self.crs.label if self.crs else self.keyword or "an unknown system"
 
     @property
     def is_swapped(self) -> bool:
@@ -188,10 +199,10 @@ def name_of(given: Any) -> str | None:
     """The named system that `given` spells, or None if it is meant as a CRS."""
     if not isinstance(given, str):
         return None
-    if (text := given.strip().lower()) in NAMED:
+    if (text := given.strip().lower()) in (*NAMED, "mgrs"):
         return text
     if text.isalpha():  # PROJ would take the closest name of any CRS, however far off
-        one_of("system", given, [*NAMED, "EPSG:<code>"])
+        one_of("system", given, [*NAMED, "mgrs", "EPSG:<code>"])
     return None
 
 

@@ -58,6 +58,8 @@ def test_types_nulls_and_metadata_survive(source, target):
     assert_close(np.transpose(after.columns[1:4]), LLH)
     assert str(after["nan"].to_pylist()) == "[nan, None]"
     after = after.drop_columns(["lat", "lon", "h", "nan"])
+    others = {key: value for key, value in after.schema.metadata.items() if key != b"geoconv"}
+    after = after.replace_schema_metadata(others)
     assert after.equals(before.drop_columns([*"xyz", "nan"]), check_metadata=True)
     assert after.schema.metadata[b"owner"] == b"us"
 
@@ -165,6 +167,7 @@ def test_objects_are_never_unpickled(geoconv):
 def test_truncated_files(geoconv, suffix, share):
     write_points("first.csv", "x,y,z", XYZ[0] + np.random.default_rng(4).normal(0, 9, (999, 3)))
     gc.convert_file("first.csv", f"in.{suffix}", to="ecef")
+    Path(f"in.{suffix}.geoconv.json").unlink(missing_ok=True)
     whole = Path(f"in.{suffix}").read_bytes()
     write(f"in.{suffix}", whole[: int(len(whole) * share)])
     assert f"in.{suffix}" in geoconv(f"convert in.{suffix} o.csv --from ecef --to utm", 1).stderr

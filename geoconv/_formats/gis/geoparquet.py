@@ -183,7 +183,7 @@ class GeoParquetWriter(ParquetWriter):
             "geometry_types": ["Point Z" if len(self._axes) == 3 else "Point"],
         }
         if crs := crs_of(system, with_heights=len(self._axes) == 3):
-            self.tells = "system"
+            self.record = None  # a second account could come to contradict the first
         else:
             self.note("the output declares no CRS, since none describes its coordinates")
         column["crs"] = crs and crs.to_json_dict()

@@ -32,6 +32,7 @@ class LasWriter(Writer):
     ones do not fit, the rest are only surveyed, and the conversion starts again."""
 
     holds_missing = False
+    needs_heights = True
     native_of = (LasReader,)
 
     def __init__(self, *arguments: Any, seen: "tuple[NDArray[Any], Survey] | None" = None) -> None:
@@ -44,6 +45,8 @@ class LasWriter(Writer):
     def start(self) -> None:
         if len(self.layout.new) > 3:
             raise bad_request("a LAS file has one CRS, so it needs one {zone}, such as 32 or -32")
+        if self.native and self.layout.turned:
+            raise bad_request("{vectors} cannot turn the dimensions of a LAS file; write a table")
         if self.layout.system.columns[2] == "depth":
             raise bad_request("Z points up in a LAS file, so give {to} a CRS with heights")
         if self.layout.system.horizontal_crs() is not None:

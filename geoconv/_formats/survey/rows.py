@@ -12,7 +12,8 @@ import polars as pl
 from geoconv._common.messages import listed
 from geoconv._formats.cells import as_text
 from geoconv._formats.contract import Batch, Mask, Reader, Writer
-from geoconv._formats.text.decoding import Text, as_utf8
+from geoconv._formats.text.code_page import as_utf8
+from geoconv._formats.text.decoding import Text
 
 NUMBER = r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
 _QUOTED = r'"(?:[^"]|"")*"'

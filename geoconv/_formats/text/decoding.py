@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import itertools
 import os
 import sys
 import zlib
@@ -24,11 +25,10 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_ASCII_AND_DEGREE_SIGNS = bytes(range(128)) + b"\xb0\xba"
 
 
 class Text:
-    """A file, or standard input for None. `head` is its first chunk.
+    """A file, or standard input for None. `head` is its first chunk, or all of a short one.
 
     `check` sees the first bytes before they are decoded, and may refuse them.
     """
@@ -45,7 +45,10 @@ class Text:
         self.unfinished = False
         """Whether the chunk last given ends the text, in a line that had no line end."""
         try:
-            self.head = next(self._chunks, (1, b""))[1]
+            self._first = [*itertools.islice(self._chunks, 1)]
+            if self._first and len(self._first[0][1]) < CHUNK // 2:
+                self._first += itertools.islice(self._chunks, 1)
+            self.head = b"".join(chunk for _, chunk, _ in self._first)
             if not self.head.strip():
                 raise DataError("it is empty")
         except BaseException:
@@ -54,8 +57,9 @@ class Text:
 
     def chunks(self) -> Iterator[tuple[int, bytes]]:
         """Each chunk after the number of its first line. It is UTF-8 if the encoding is known."""
-        yield 1, self.head
-        yield from self._chunks
+        for line, chunk, unfinished in itertools.chain(self._first, self._chunks):
+            self.unfinished = unfinished
+            yield line, chunk
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Numbered lines of a format that is ASCII wherever it matters."""
@@ -100,7 +104,7 @@ class Text:
                 "it is truncated or is not {} ({}); check {encoding}", self.encoding, error
             ) from None
 
-    def _whole_lines(self) -> Iterator[tuple[int, bytes]]:
+    def _whole_lines(self) -> Iterator[tuple[int, bytes, bool]]:
         line, rest = 1, b""
         for block in self._recoded():
             # A CR at the very end may be half of a CRLF.
@@ -108,14 +112,13 @@ class Text:
             if cut:
                 chunk, rest = rest + memoryview(block)[:cut], block[cut:]
                 _refuse_long_lines(chunk, line)
-                yield line, chunk
+                yield line, chunk, False
                 line += count_lines(chunk)
             else:
                 rest += block
             _refuse_long_lines(rest, line)
         if rest := rest.rstrip(b"\x1a"):  # the end-of-file mark of DOS
-            self.unfinished = not rest.endswith(b"\r")
-            yield line, rest + b"\n"
+            yield line, rest + b"\n", not rest.endswith(b"\r")
 
 
 class _Rejoined:
@@ -174,19 +177,3 @@ def line_ends(chunk: bytes) -> NDArray[np.bool_]:
 
 def count_lines(chunk: bytes) -> int:
     return int(np.count_nonzero(line_ends(chunk)))
-
-
-def as_utf8(chunk: bytes, line: int) -> bytes:
-    """`chunk`, which starts at `line`, unless its letters depend on a code page."""
-    try:
-        chunk.decode()
-    except UnicodeDecodeError as error:
-        if not chunk.translate(None, _ASCII_AND_DEGREE_SIGNS):
-            return chunk.decode("latin-1").encode()
-        raise bad_data(
-            "line {} is not UTF-8 (it has the byte 0x{:02X}); name its code page with {encoding}, "
-            "such as cp1252 for Western Europe or cp932 for Japan",
-            line + count_lines(chunk[: error.start]),
-            chunk[error.start],
-        ) from None
-    return chunk

@@ -1,22 +1,20 @@
 """CSV (RFC 4180), TSV and tables separated by white space."""
 
-import gzip
-import io
+import re
 from collections.abc import Collection, Iterator
-from typing import IO, Any
 
 import numpy as np
 import polars as pl
 
 from geoconv._common.messages import DataError
-from geoconv._formats.cells import as_text
-from geoconv._formats.contract import Batch, Mask, Reader, Reading, Writer, counting, unique
-from geoconv._formats.text.decoding import LONGEST_LINE, Text, as_utf8, count_lines, line_ends
-from geoconv._formats.text.dialect import sniff
-from geoconv._formats.text.records import Records, regular
+from geoconv._formats.contract import Batch, Mask, Reader, Reading, counting, unique
+from geoconv._formats.text.code_page import as_utf8
+from geoconv._formats.text.decoding import LONGEST_LINE, Text, count_lines, line_ends
+from geoconv._formats.text.dialect import RULE, sniff
+from geoconv._formats.text.records import Indices, Records, regular
 
 _SPOKEN = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "white space"}
-_WRITTEN = {".csv": ",", ".tsv": "\t"}
+_SAMPLE_BYTES = 1 << 19
 
 
 class DelimitedReader(Reader):
@@ -29,14 +27,29 @@ class DelimitedReader(Reader):
         self.labels = dict(zip(self.names, header, strict=True))
         spoken = _SPOKEN.get(dialect.delimiter, repr(dialect.delimiter))
         self.description = f"text separated by {spoken}" + ", with no header" * self.headerless
+        self.title = dialect.title
         if count := dialect.title_lines:
             self.note("skipped {} line{} above the table", count, "s" * (count > 1))
         if dialect.units:
-            pairs = zip(self.names, dialect.units, strict=False)
-            self.units = {name: f" ({unit.strip(' ()[]')})" for name, unit in pairs}
-            self.note("took line {} as the columns' units", dialect.data_line)
+            pairs = zip(self.names, (unit.strip(" ()[]#%") for unit in dialect.units), strict=False)
+            self.units = {name: f" ({unit})" for name, unit in pairs if unit}
+            self.note("took line {} as the columns' units", dialect.units_line)
         self._parsed: Collection[str] = ()
-        self._ragged = False
+        self._ragged, self._swallows, self._least = False, False, 1
+        start = text.head[: text.head.find(b"\n", _SAMPLE_BYTES) + 1 or None]
+        lines = start.splitlines(keepends=True)
+        self._recoded(b"".join(lines[dialect.title_lines : dialect.data_line]), count + 1)
+        self._start = b"".join(lines[dialect.data_line :])
+
+    def sample(self) -> pl.DataFrame:
+        start = self._recoded(self._start, line := self._dialect.data_line + 1)
+        chunk, _ = regular(start, self._dialect.delimiter, len(self.names))
+        return self._batch(chunk, line).frame
+
+    def _recoded(self, chunk: bytes, line: int) -> bytes:
+        if (recoded := as_utf8(chunk, line)) is not chunk:
+            self.note("read it as Windows-1252; if its letters come out wrong, give {encoding}")
+        return recoded
 
     def progress(self) -> float | None:
         return self._text.progress()
@@ -53,7 +66,7 @@ class DelimitedReader(Reader):
                 ends = np.flatnonzero(line_ends(chunk))[: skip - line + 1]
                 line, chunk = line + len(ends), chunk[ends[-1] + 1 :]
             line -= count_lines(rest)
-            chunk, rest = regular(rest + chunk, self._dialect.delimiter)
+            chunk, rest = regular(rest + chunk, self._dialect.delimiter, len(self.names))
             if chunk:
                 found = True
                 yield self._batch(chunk, line)
@@ -86,7 +99,7 @@ class DelimitedReader(Reader):
         try:
             return self._read(chunk)
         except pl.exceptions.PolarsError:
-            chunk = as_utf8(chunk, line)
+            chunk = self._recoded(chunk, line)
         self._ragged |= bool((records.widths > len(self.names)).any())
         try:
             return self._read(chunk)
@@ -100,7 +113,8 @@ class DelimitedReader(Reader):
         frame = self._parse(chunk, line, records)
         wrong = list(records.overfull(width)) if self._ragged else []
         skipped = np.zeros(frame.height, bool)
-        if frame.get_column(self.names[-1]).null_count():
+        last = frame.get_column(self.names[-1])
+        if last.null_count() or (last.dtype == pl.String and (last == "").any()):
             skipped = self._empty(frame, records)
             # Between spaces an absent cell shifts the others. At the very end it was cut off.
             least = width if delimiter == " " or self._text.unfinished else self._least
@@ -109,6 +123,9 @@ class DelimitedReader(Reader):
         if (b"#" in chunk or b"%" in chunk) and (comments := records.comments(width)).any():
             skipped = skipped | comments
             self.note("skipped comments inside the table")
+        skipped[records.matching(_drawn(frame), RULE)] = True
+        if b'"' in chunk and frame.height < chunk.count(b"\n"):
+            self._look_for_swallowed_rows(frame, records)
         kept = np.flatnonzero(~skipped) if skipped.any() else None
         faults = {
             int(r if kept is None else np.searchsorted(kept, r)): (
@@ -123,65 +140,30 @@ class DelimitedReader(Reader):
             return Batch(frame, lambda row: f"line {records.line(row)}", faults)
         return Batch(frame[kept], lambda row: f"line {records.line(kept[row])}", faults)
 
+    def _look_for_swallowed_rows(self, frame: pl.DataFrame, records: Records) -> None:
+        between = re.escape(self._dialect.delimiter) if self._dialect.delimiter != " " else " +"
+        row = rf"\n[^\n]*\d\.\d+{between}-?\d+\.\d"
+        for column in (each for each in frame if each.dtype == pl.String):
+            if not self._swallows and (found := column.alias("").str.contains(row)).any():
+                self._swallows = True
+                self.warn(
+                    "line {} opens a quote that hides what look like more rows in one cell",
+                    records.line(found.arg_true()[0]),
+                )
+
     def _empty(self, frame: pl.DataFrame, records: Records) -> Mask:
         """Marks the rows with nothing in them. In a bare x,y,z table `,,` is a missing position."""
-        first, *others = frame.get_columns()
-        blank = first.is_null()
-        if first.dtype == pl.String:
-            blank |= first.str.strip_chars() == ""
-        for column in others:
-            blank &= column.is_null()
-        empty: Mask = blank.to_numpy()
+        blank = pl.all_horizontal(
+            ~pl.selectors.string().str.contains(r"\S").fill_null(False),
+            pl.selectors.float().is_null(),
+        )
+        empty: Mask = np.array(frame.select(blank).to_series())
         if empty.any() and frame.width <= 3:
-            empty = empty & (records.widths < frame.width)
+            empty &= records.widths < frame.width
         return empty
 
 
-class DelimitedWriter(Writer):
-    """Writes UTF-8 with a header, LF and decimal points, whatever the input had."""
-
-    def start(self) -> None:
-        delimiter = _WRITTEN.get(self.writing.suffix.removesuffix(".gz"), " ")
-        self._style: dict[str, Any] = {
-            "separator": delimiter,
-            "include_header": False,
-            "null_value": "NaN" if delimiter == " " else "",
-        }
-        self._sink: IO[bytes] | gzip.GzipFile = self.file
-        if self.writing.suffix.endswith(".gz"):
-            self._sink = gzip.GzipFile("", "wb", compresslevel=3, fileobj=self.file, mtime=0)
-        labels = {} if self.reader.headerless else self.reader.labels
-        header = [n if n in self.layout.new else labels.get(n, n) for n in self.layout.names]
-        header_row = [[name or ("" if delimiter == " " else None)] for name in header]
-        self._header: pl.DataFrame | None = pl.DataFrame(header_row, orient="col")
-
-    def write(self, batch: Batch, new: list[pl.Series], keep: Mask | None) -> None:
-        if self._header is not None:
-            self._put(self._header)
-            self._header = None
-        if decimals := self.writing.decimals:
-            new = [*map(_fixed, new[:3], [*decimals] * 3), *new[3:]]
-        frame = self.layout.merged(batch, new, keep)
-        self._put(frame.with_columns(as_text(c) for c in frame if _is_unwritable(c.dtype)))
-
-    def _put(self, frame: pl.DataFrame) -> None:
-        buffer = io.BytesIO()
-        frame.write_csv(buffer, **self._style)
-        with buffer.getbuffer() as view:  # released even if the write fails
-            self._sink.write(view)
-
-    def finish(self) -> None:
-        if self._sink is not self.file:
-            self._sink.close()
-
-    close = finish
-
-
-def _is_unwritable(dtype: pl.DataType) -> bool:
-    return dtype.is_nested() or dtype in (pl.Binary, pl.Duration)
-
-
-def _fixed(column: pl.Series, decimals: int) -> pl.Series:
-    text = column.to_frame().write_csv(include_header=False, float_precision=int(decimals))
-    cells = pl.Series(column.name, [text]).str.split("\n")[0].head(len(column))
-    return pl.Series(column.name, cells.replace("", None), pl.String)
+def _drawn(frame: pl.DataFrame) -> Indices:
+    """The rows that may be only drawn, to judge by their first cells."""
+    starts = [c.str.contains(r"^\s*[-=~*`_+:]{3}") for c in frame[:, :2] if c.dtype == pl.String]
+    return np.flatnonzero(np.any([each.fill_null(False) for each in starts], axis=0))

@@ -45,6 +45,34 @@ def _repair_quotes(chunk: bytes, delimiters: bytes) -> bytes:
     return re.sub(cell, lambda m: m[1] or b'"%b"' % m[2].replace(b'"', b'""'), chunk)
 
 
+def _keep_dittos(chunk: bytes, delimiter: bytes, width: int) -> bytes:
+    """Quote the quotes that are cells of their own, in lines that are whole rows as they stand.
+
+    Two such marks would otherwise hide all that lies between them.
+    """
+    codes, edges = _codes(chunk), [*delimiter, CR, LF]
+    quotes = np.flatnonzero(codes == QUOTE)
+    if not (np.isin(codes[quotes - 1], edges) & np.isin(codes[quotes + 1], edges)).any():
+        return chunk
+
+    def cells(line: bytes) -> list[bytes]:
+        return line.split() if delimiter == b" " else line.rstrip(b"\r\n").split(delimiter)
+
+    lines, is_open = chunk.splitlines(keepends=True), False
+    ditto = re.compile(rb'(?<![^%b])"(?![^%b\r\n])' % (re.escape(delimiter), re.escape(delimiter)))
+    for index, line in enumerate(lines):
+        if b'"' in line:
+            mended, count = ditto.subn(b'""""', line)
+            # One mark may as well open a cell, unless the next line is a row too.
+            rows = [each for each in lines[index : index + 1 + count % 2] if each.strip()]
+            is_row = all(len(cells(each)) == width for each in rows)
+            if is_row and not is_open and mended.count(b'"') % 2 == 0:
+                lines[index] = mended
+            elif is_open or re.search(rb'(^|%b)"[^"]*$' % re.escape(delimiter), line):
+                is_open ^= bool(line.count(b'"') % 2)
+    return b"".join(lines)
+
+
 def _squeeze(chunk: bytes) -> bytes:
     """Leave one space between cells, and none at either end of a line."""
     codes = _codes(chunk)
@@ -59,11 +87,12 @@ def _squeeze(chunk: bytes) -> bytes:
     return bytes(codes[~(blank & np.roll(gap, -1))].data)
 
 
-def regular(chunk: bytes, delimiter: str) -> tuple[bytes, bytes]:
+def regular(chunk: bytes, delimiter: str, width: int) -> tuple[bytes, bytes]:
     """The whole records of `chunk` made regular, and the last one if its quote is still open."""
     rest = b""
     if b'"' in chunk:
         delimiters = b" \t" if delimiter == " " else delimiter.encode()
+        chunk = _keep_dittos(chunk, delimiter.encode(), width)
         if not _quotes_are_regular(chunk, delimiters):
             chunk = quote_cells(chunk, delimiters) or _repair_quotes(chunk, delimiters)
         if np.count_nonzero(_codes(chunk) == QUOTE) % 2:
@@ -105,8 +134,15 @@ class Records:
         starts = starts + (codes[starts] == QUOTE)  # a bare quote in it has had the cell quoted
         after = codes[np.minimum(starts + 1, len(codes) - 1)]
         apart = (after == SPACE) & (self._delimiter == SPACE)
+        is_name = (codes[starts] == ord("#")) & (after >= ord("0")) & (after <= ord("9"))
         marked: Mask = np.isin(codes[starts], list(b"#%")) & (apart | (self.widths != width))
+        marked &= ~(is_name & (self.widths > 1))
         return marked
+
+    def matching(self, records: Indices, pattern: str) -> list[int]:
+        """Those of `records` whose whole text is `pattern`."""
+        matches = re.compile(pattern.encode()).fullmatch
+        return [r for r in records if matches(self._chunk, self._bounds[r], self._bounds[r + 1])]
 
     def overfull(self, width: int) -> Indices:
         """The records with something after their first `width` cells."""

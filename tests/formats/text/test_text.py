@@ -74,12 +74,24 @@ def test_other_cells_come_out_as_they_went_in(geoconv):
     assert table(geoconv("convert in.csv - --to geodetic"))["note"] == cells
 
 
-def test_a_code_page_is_not_guessed(geoconv):
-    write("in.csv", CLEAN, "cp1252")
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [("Москва", "cp1251"), ("Łódź", "cp1250"), ("東京", "cp932"), ("Αθήνα", "cp1253")],
+)
+def test_a_code_page_is_not_guessed(geoconv, name, page):
+    write("in.csv", CLEAN.replace("Zürich", name), page)
     message = geoconv("convert in.csv - --to ecef", 1).stderr
     assert "line 3" in message
     assert "--encoding" in message
-    assert table(geoconv("convert in.csv - --to ecef --encoding cp1252"))["id"][1] == "Zürich"
+    assert table(geoconv(f"convert in.csv - --to ecef --encoding {page}"))["id"][1] == name
+
+
+@pytest.mark.parametrize("name", ["Zürich", "São João", "Besançon", "Århus", "Straße 5 – Süd"])
+def test_western_text_is_read_as_1252(geoconv, name):
+    write("in.csv", CLEAN.replace("Zürich", name), "cp1252")
+    result = geoconv("convert in.csv - --to ecef")
+    assert table(result)["id"][1] == name
+    assert "1252" in result.stderr
 
 
 def test_a_point_among_decimal_commas_is_not_guessed(geoconv):
