@@ -91,7 +91,7 @@ def read_column(texts: Sequence[str] | Any, reader: Reader, each: tuple[int, ...
                 if places := [digit.end() - 1 for digit in _ONE.finditer(shape)]:
                     with contextlib.suppress(ValueError):
                         text = normalise(shape.decode(errors="surrogatepass"))
-                        values[start + rows] = reader(text, codes.T[places] & 15)
+                        values[start + rows] = reader(text, codes.T[places] & np.uint8(15))
     return values
 
 

@@ -128,7 +128,7 @@ class Reading(NamedTuple):
         given = np.asanyarray(texts, dtype=object)
         items, shape = np.asarray(given).ravel(), given.shape + np.shape(self.bad)
         if (mask := getattr(given, "mask", None)) is not None:
-            items = np.where(mask.ravel(), None, items)
+            items = np.where(mask.ravel(), math.nan, items)
 
         def alone(row: int) -> Any:
             return self._item(items[row], row, given.shape, strict)
@@ -140,7 +140,7 @@ class Reading(NamedTuple):
         # Read alone, the first row at fault says why. Equal texts such as "nan" need one look.
         unread = np.isnan(found).any(axis=tuple(range(1, found.ndim))) if strict else other
         rows = np.flatnonzero(unread & ~missing)[::-1]
-        keys = np.where(other[rows], None, items[rows])
+        keys = np.where(other[rows], 0, items[rows])
         for row in sorted(dict(zip(keys.tolist(), rows.tolist(), strict=True)).values()):
             alone(row)
         return found.reshape(shape)

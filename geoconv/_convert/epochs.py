@@ -12,7 +12,7 @@ from geoconv._common.checks import finite
 from geoconv._common.messages import Message, Note, bad_request, option, warning
 from geoconv._crs import Crs, crs_of_frame
 from geoconv._crs.search import NoWayError
-from geoconv._crs.transformation import SAME_EPOCH
+from geoconv._crs.time_specific import SAME_EPOCH
 from geoconv._engine.epochs import decimal_years
 from geoconv._formats.cells import MISSING, Floats
 from geoconv._formats.contract import Reader

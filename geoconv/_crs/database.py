@@ -126,6 +126,8 @@ class Candidate:
     """Its area in words."""
     missing: tuple[str, ...] = ()
     """The grids that it needs, and that were not found."""
+    epoch: float | None = None
+    """The epoch that the points have to be at, if it is time-specific."""
 
     @functools.cached_property
     def grids(self) -> tuple[str, ...]:
@@ -195,15 +197,20 @@ def _candidate(operation: Any) -> Candidate:
     )
 
 
-def _operations(source: Any, target: Any, **options: Any) -> list[Any]:
-    """PROJ's best first, whatever grids are installed."""
+def _group(source: Any, target: Any, **options: Any) -> Any:
     kind = pyproj().transformer.TransformerGroup
     group = kind.__new__(kind)  # so that what it has found outlives a failure
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Best transformation is not available")
-            group.__init__(source, target, **options)
-    except IndexError:  # pyproj takes it that what PROJ cannot run must lack a grid
+    # The IndexError: pyproj takes it that what PROJ cannot run must lack a grid.
+    with warnings.catch_warnings(), contextlib.suppress(IndexError):
+        warnings.filterwarnings("ignore", "Best transformation is not available")
+        group.__init__(source, target, **options)
+    return group
+
+
+def _operations(source: Any, target: Any, **options: Any) -> list[Any]:
+    """PROJ's best first, whatever grids are installed."""
+    group = _group(source, target, **options)
+    if not group.best_available and not group.unavailable_operations[0].grids:
         best = group.unavailable_operations[0]
         methods = ", ".join(each.method_name for each in best.operations or [best])
         problem = Message(
@@ -211,7 +218,7 @@ def _operations(source: Any, target: Any, **options: Any) -> list[Any]:
             "modelled (among {}). Give the steps of another to {}, or pass {transformation:none}",
             *(source.name, target.name, best.name, methods, FROM_PROJ),
         )
-        raise NotModelledError(problem) from None
+        raise NotModelledError(problem)
     ready, lacking = group.transformers, group.unavailable_operations
     return [*ready, *lacking] if group.best_available else [*lacking, *ready]
 
@@ -238,3 +245,12 @@ def candidates(
 def _is_motion(operation: Any) -> bool:
     """A velocity grid is listed from a CRS to itself, and is for a change of epoch."""
     return str(getattr(operation, "method_name", "")).startswith("Point motion")
+
+
+def beyond_proj(source: Any, target: Any, area: Area | None) -> list[tuple[Candidate, list[Any]]]:
+    """The ways that PROJ lists but has no pipeline for, each with its steps."""
+    interest = area and pyproj().transformer.AreaOfInterest(*area)
+    with offline():
+        group = _group(source, target, area_of_interest=interest, allow_ballpark=False)
+        found = [(_candidate(op), [*op.operations] or [op]) for op in group.unavailable_operations]
+    return [(each, steps) for each, steps in found if each.pipeline is None]

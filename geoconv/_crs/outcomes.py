@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 from geoconv._common.messages import Message, joined, option, warn, warning
 from geoconv._crs.areas import rows_in_words
 from geoconv._crs.database import Candidate
+from geoconv._crs.time_specific import Untimely
 
 _MOST_LISTED = 20
 
@@ -99,7 +100,10 @@ class Lack:
 
 
 def refuse_lacks(counts: Mapping[Any, int]) -> None:
-    """Raise if collected tallies show that a grid was needed."""
+    """Raise if collected tallies show that a grid was needed, or another epoch."""
+    for key, rows in counts.items():
+        if isinstance(key, Untimely):
+            key.announce(rows)
     if lacks := {key: rows for key, rows in counts.items() if isinstance(key, Lack)}:
         Lacks.of(lacks).announce(0)
 

@@ -4,12 +4,12 @@ import dataclasses
 import functools
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
 from geoconv._common.messages import Message, Spelling, joined
-from geoconv._crs import database
+from geoconv._crs import database, time_specific
 from geoconv._crs.areas import WORLD, overlap, size
 from geoconv._crs.database import Candidate
 from geoconv._crs.frames import Detour, as_geographic, as_itrf, is_global, passes_wgs84
@@ -118,9 +118,21 @@ class Search:
         ways = as_listed(as_geographic(a, b, area), area)
         return [each for each in ways if size(overlap(each.area, area)) > 2 * widest]
 
+    def time_specific(self, area: Area | None) -> list[Candidate]:
+        """The ways with a time-specific Helmert, which PROJ itself never takes."""
+        found = (time_specific.candidates(a, b, area) for a, b in self._pairs)
+        return next(filter(None, map(self._unhindered, found)), [])
+
+    def _unhindered(self, found: list[Candidate]) -> list[Candidate]:
+        for each in found:
+            self.obstacles.pop(each.name, None)  # PROJ had no pipeline for it
+        return self.usable(found)
+
     def named(self, transformation: object, area: Area | None) -> Candidate:
         offered = [each for found in self.direct(area, superseded=True) for each in found]
-        wider = (
+        wider: tuple[Callable[[], list[Candidate]], ...] = (
+            lambda: [each for each in offered if each.pipeline],
+            lambda: self.time_specific(WORLD),
             lambda: offered,
             lambda: [each for found in self.direct(WORLD, superseded=True) for each in found],
             lambda: self.ways(area),
@@ -168,6 +180,7 @@ class Search:
         if candidate.pipeline not in self._moves:
             before, after = self._ends
             middle = read_pipeline(candidate.pipeline, self.find).moves
+            middle = time_specific.guarded(middle, candidate)
             self._moves[candidate.pipeline] = [*before, *middle, *after]
         return self._moves[candidate.pipeline]
 

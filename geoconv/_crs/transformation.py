@@ -22,6 +22,7 @@ from geoconv._crs.ranking import Ranking, Turns, metres, take_turns
 from geoconv._crs.route import kept_fields
 from geoconv._crs.search import Search
 from geoconv._crs.systems import Crs
+from geoconv._crs.time_specific import SAME_EPOCH
 from geoconv._datums.arguments import Area, as_area
 from geoconv._datums.grids.files import Paths, as_paths, reading_once
 from geoconv._engine import Kind
@@ -29,8 +30,6 @@ from geoconv._engine.epochs import decimal_years
 from geoconv._geocentric.operations import EcefToGeodetic, GeodeticToEcef
 
 _NONE = Candidate("none, as asked")
-SAME_EPOCH = 0.002
-"""Years between epochs that count as one: under a day, in which no plate moves 0.3 mm."""
 
 
 class CrsTransformation(WatchedRoute):
@@ -234,6 +233,7 @@ def _ranked(
     if not found and accuracy is not None:
         rough = search.usable(search.detours(area, through_wgs84=True))
         found = [each for each in rough if metres(each) <= accuracy]
+    found = found or search.time_specific(area)
     if accuracy is not None:
         found = _with_stand_ins(search, found, area, rank)
     while found:

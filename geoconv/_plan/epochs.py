@@ -9,7 +9,7 @@ from geoconv._crs import Crs, Shift
 from geoconv._crs.database import as_crs, grid_names
 from geoconv._crs.frames import is_global, velocity_grid_of
 from geoconv._crs.moves import Move
-from geoconv._crs.transformation import SAME_EPOCH
+from geoconv._crs.time_specific import SAME_EPOCH
 from geoconv._datums import Deformation, PlateMotion
 from geoconv._datums.grids.files import Paths, find_grid
 from geoconv._engine import Kind, Operation, Step, fill
