@@ -38,7 +38,11 @@ def evaluate(
             raise ValueError(f"each result must be a float64 array of shape {shape}")
     if rows := math.prod(shape):
         if out is not None:
-            sources = [_apart(source, targets) for source in sources]
+            owners = {_owner(target) for target in targets}
+            sources = [
+                source if _is_elsewhere(source, owners) else _apart(source, targets)
+                for source in sources
+            ]
         arrays = [a if a.shape == shape else np.broadcast_to(a, shape) for a in sources] + targets
         _run(program, arrays, rows, threads)
     return targets
@@ -46,6 +50,17 @@ def evaluate(
 
 def _address(array: NDArray[Any]) -> int:
     return array.ctypes.data
+
+
+def _owner(array: NDArray[Any]) -> int | None:
+    """The identity of the array that allocated this one's memory, if NumPy did."""
+    base = array if array.base is None else array.base
+    return id(base) if type(base) is np.ndarray and base.flags.owndata else None
+
+
+def _is_elsewhere(source: NDArray[Any], owners: set[int | None]) -> bool:
+    """Whether it plainly shares no memory with them, which is quicker to tell than an overlap."""
+    return owners.isdisjoint((None, owner := _owner(source))) and owner is not None
 
 
 def _apart(source: NDArray[Any], targets: Sequence[NDArray[Any]]) -> NDArray[Any]:
@@ -62,6 +77,8 @@ def _describe(array: NDArray[Any]) -> tuple[int, int, int] | None:
     """The array as the driver's column, if it has one stride and a dtype that the driver reads."""
     if array.dtype not in DTYPES or not array.flags.aligned:
         return None
+    if array.ndim < 2:
+        return _address(array), array.strides[0] if array.size > 1 else 0, DTYPES.index(array.dtype)
     axes = [(n, stride) for n, stride in zip(array.shape, array.strides, strict=True) if n > 1]
     if any(outer != n * inner for (_, outer), (n, inner) in itertools.pairwise(axes)):
         return None
