@@ -151,11 +151,12 @@ else:
     _NEEDS_POLARS |= dict.fromkeys(["convert_file", "read_file", "scan_file"], "_convert")
     _LISTED = globals().pop("__all__")
 
-    def _load(part):
-        """Take in the public names of `part`, and give them."""
-        found = vars(_importlib.import_module(f"geoconv.{part}"))
-        names = found["__all__"] if part in _WHOLLY_PUBLIC else found.keys() & _LISTED
-        globals().update({name: found[name] for name in names})
+    def _load(part, wanted=None):
+        """Take in the public names of `part`, or only the one `wanted`, and give them."""
+        module = _importlib.import_module(f"geoconv.{part}")
+        names = module.__all__ if part in _WHOLLY_PUBLIC else vars(module).keys() & _LISTED
+        names = [name for name in names if wanted in (None, name)]
+        globals().update({name: getattr(module, name) for name in names})
         return names
 
     def __getattr__(name):
@@ -164,7 +165,7 @@ else:
         if name in _NEEDS_POLARS:
             return getattr(_importlib.import_module(f"geoconv.{_NEEDS_POLARS[name]}"), name)
         # `from geoconv import kernels` asks here first, as does a search for a dunder.
-        if name != "kernels" and name[:1] != "_" and any(name in _load(part) for part in _PARTS):
+        if name != "kernels" and name[:1] != "_" and any(_load(part, name) for part in _PARTS):
             return globals()[name]
         raise AttributeError(f"module 'geoconv' has no attribute {name!r}")
 

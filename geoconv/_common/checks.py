@@ -1,6 +1,5 @@
 """Checks of parameters, with errors that name the parameter and the cause."""
 
-import difflib
 import importlib
 import math
 import numbers
@@ -38,6 +37,8 @@ def one_of(what: str | Spelling, value: object, choices: Iterable[str]) -> str:
     spelled = {choice.lower(): choice for choice in choices}
     if isinstance(value, str) and value.lower() in spelled:
         return spelled[value.lower()]
+    import difflib  # slow to import
+
     close = difflib.get_close_matches(str(value).lower(), spelled, n=1)
     hint = f" Did you mean {spelled[close[0]]!r}?" if close else ""
     raise ValueError(

@@ -11,13 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from geoconv._common.labels import check_names
 from geoconv._common.messages import warn, warning
 from geoconv._engine import Operation
 from geoconv._engine.arrays import is_record
 from geoconv._engine.call import Call
 from geoconv._engine.operation import ADAPTERS
-from geoconv._interop.request import Request, Slot
 
 __all__: list[str] = []
 
@@ -81,6 +79,10 @@ def _adapt(operation: Operation, call: Call) -> Any:
         _doubt_tuples(call)
     if _is_plain(call):
         return NotImplemented
+    # A script that has only arrays starts sooner without these.
+    from geoconv._common.labels import check_names
+    from geoconv._interop.request import Request, Slot
+
     request = Request.of(operation, call)
     for slot in (Slot("points", 0), Slot("origin", 0)):
         if slot in request.slots:

@@ -31,9 +31,10 @@ def test_a_part_is_loaded_when_one_of_its_names_is_used():
     code = """
 import sys, geoconv as gc
 print([f"geoconv.{part}" in sys.modules for part in ("_projections", "_datums", "_crs")])
+print(gc.Utm.__name__, [name for name in sys.modules if "oblique" in name or "_datums" in name])
 print(gc.Helmert.__name__, hasattr(gc, "find_shift"), "Molodensky" in vars(gc))
 """
-    assert run_python(code) == "[False, False, False]\nHelmert False True\n"
+    assert run_python(code) == "[False, False, False]\nUtm []\nHelmert False True\n"
 
 
 @posix
