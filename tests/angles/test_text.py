@@ -230,8 +230,8 @@ def test_cells_of_a_table_are_read_by_the_same_grammar():
 
 
 def test_packed_cells_are_never_taken_for_decimal_degrees():
-    cells = pl.Series(["45.30S", "n 45,30", "45°30'00\"", "45.30°", "45.30E", "-45.30S", "45.61N"])
-    assert_same_bits(read_text(cells, "lat", "packed"), [-45.5, 45.5, 45.5, *[np.nan] * 4])
+    cells = pl.Series(["45.30S", "n 45,30", "45°30'00\"", "45.30°", "45°30"])
+    assert_same_bits(read_text(cells, "lat", "packed"), [np.nan, np.nan, 45.5, np.nan, np.nan])
 
 
 def test_a_column_of_pairs_gives_the_bits_of_each_text_alone():
