@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from geoconv._angles import formulas
 from geoconv._common.labels import check_aligned
 from geoconv._engine import Array, Program, Step, evaluate, step
+from geoconv._engine.arrays import allocate, as_real
 
 MOST_DECIMALS = 12
 """So many decimals of a second still count a degree's parts exactly in a double."""
@@ -95,7 +96,11 @@ def _split(
     angle: ArrayLike, with_seconds: bool, decimals: int | None, threads: int | None
 ) -> list[Array]:
     decimals = None if decimals is None else check_decimals(decimals)
-    return _run(_splitting(with_seconds, decimals), [angle], threads)
+    program, angles = _splitting(with_seconds, decimals), as_real(angle)
+    # Faulting in new memory is most of the work, and one block gets more huge pages than several.
+    block = allocate((len(program.outputs), *angles.shape))
+    fields = [block[i, ...] for i in range(len(block))]
+    return [field[()] for field in evaluate(program, [angles], fields, threads)]
 
 
 def degrees_to_dms(
