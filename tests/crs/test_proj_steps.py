@@ -101,6 +101,22 @@ def test_deformation_as_pyproj_with_an_exact_inverse(time, folder):
     assert 1e-5 < abs(by_proj(text, there, "INVERSE", EPOCHS) - xyz).max() < 1e-3
 
 
+@pytest.mark.parametrize(
+    ("text", "given", "expected", "allowed"),
+    [
+        (  # point 203 of SEWRPC's Technical Report 34, as PROJ's tests quote it
+            "+proj=helmert +x=-9597.3572 +y=.6112 +s=0.304794780637 +theta=-1.244048",
+            [2546506.957, 542256.609, 0],
+            [766563.675, 165282.277, 0],
+            1e-3,
+        ),
+        ("+proj=geoc +ellps=GRS80", [12, 55, 0], [12, 54.818973308324573, 0], 2e-14),
+    ],
+)
+def test_published_points(text, given, expected, allowed):
+    assert_allclose(gc.from_proj(text)(given), expected, rtol=0, atol=allowed)
+
+
 def test_a_missing_height_spoils_only_what_needs_it():
     row = [500000, 4e6, np.nan]
     assert_same_bits(gc.from_proj("+proj=affine +xoff=1")(row), [500001, 4e6, np.nan])

@@ -11,7 +11,7 @@ import tifffile
 
 import geoconv as gc
 from tests.datums.grid_writers import GEOID, HORIZONTAL, geotiff, gtx, nadcon, ntv2, patch
-from tests.datums.peers import assert_near, scattered
+from tests.datums.peers import assert_near, by_proj, scattered, swapped
 
 P, FLAT = patch(), patch(bands=1)
 CHILD = patch(41, 11, spacing=0.25, seed=1, name="A", parent="ROOT")
@@ -102,6 +102,32 @@ def test_geotiff_no_data_is_a_raw_value_and_feet_become_metres(tmp_path):
     items = GEOID | {("SCALE", 0): 0.01, ("UNITTYPE", 0): "US survey foot"}
     geoid = gc.Geoid(geotiff(tmp_path / "a.tif", having(raw), items=items, no_data=65535))
     np.testing.assert_allclose(geoid([[40.1, 10.1, 0], [40.9, 10.4, 0]])[:, 2], [np.nan, -12])
+
+
+@pytest.mark.parametrize("described", [True, False])
+def test_the_sense_of_a_band_counts_where_proj_heeds_it(described, tmp_path):
+    items = (HORIZONTAL if described else {}) | {("positive_value", 1): "west"}
+    file = geotiff(tmp_path / "a.tif", P, items=items)
+    theirs = swapped(by_proj(f"+proj=hgridshift +grids={file}", swapped(POINTS)))
+    assert_near(gc.GridShift(file)(POINTS), theirs, 2e-5)
+
+
+def test_a_subgrid_that_needs_its_parents_sense_is_refused(tmp_path):
+    items = HORIZONTAL | {("positive_value", 1): "west"}
+    refused(geotiff(tmp_path / "a.tif", P, CHILD, items=items, later={}), "no positive_value")
+
+
+def test_offsets_of_h_may_have_a_page_of_their_own(tmp_path):
+    """As in NADCON5's grids of Alaska."""
+    later = {"TYPE": "ELLIPSOIDAL_HEIGHT_OFFSET", ("DESCRIPTION", 0): "ellipsoidal_height_offset"}
+    later[("UNITTYPE", 0)] = "metre"
+    file = geotiff(tmp_path / "a.tif", P, patch(bands=1, seed=2), later=later)
+    theirs = swapped(by_proj(f"+proj=gridshift +grids={file}", swapped(POINTS)))
+    # PROJ reads that page at the shifted point, but a third band at the given one, as we do both.
+    heights = gtx(tmp_path / "a.gtx", patch(bands=1, seed=2))
+    raising = f"+proj=vgridshift +grids={heights} +multiplier=1"
+    theirs[:, 2] = by_proj(raising, swapped(POINTS))[:, 2]
+    assert_near(gc.GridShift(file)(POINTS), theirs, 2e-5)
 
 
 def test_later_pages_inherit_the_unit_of_bands_but_not_their_sense_or_scale(tmp_path):

@@ -4,6 +4,7 @@ import csv
 import json
 
 import numpy as np
+import pyproj
 import pytest
 from numpy.testing import assert_allclose
 
@@ -142,12 +143,45 @@ def test_a_real_geoid_with_no_data(data):
 
 
 def test_geotiff_grids_with_quirks(data):
-    """The values are from PROJ's tests, and from pyproj for Ottawa."""
+    """The values are from PROJ's tests, and from pyproj at whole degrees."""
     nested = gc.GridShift(data / "grids/geotiff/test_hgrid_with_subgrid.tif")
     assert_near(nested([51.1666667, -115.5416667, 0]), [51.1666899972, -115.5427092888, 0], 2e-5)
+    # Its first page says west of a band that it does not describe, and holds eastward values.
+    assert_near(nested([51, -115, 0]), [51 + 0.11491 / 3600, -115 - 3.65563 / 3600, 0], 2e-5)
     torn = gc.GridShift(next(data.glob("grids/geotiff/*sanfrancisco.tif"))).inverse
     assert_near(
         torn([37.8286740788, -122.4250009683, 0]), [37.8286728006, -122.4249999391, 0], 2e-5
     )
     canada = gc.Geoid(data / "grids/national/ca_nrc_HT2_1997.tif")
     assert_near(canada([45, -75, 100]), [45, -75, 131.1135], 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("country", "epoch", "itrf2014", "national"),
+    [
+        (
+            "DK",
+            2015,
+            [3513638.0964, 778956.5470, 5248216.5248],
+            [3513638.5607, 778956.1875, 5248216.2477],
+        ),
+        (
+            "NO",
+            2020,
+            [2391773.9918, 615615.1837, 5860966.1279],
+            [2391774.5481, 615614.9063, 5860965.8185],
+        ),
+        (
+            "SE",
+            2015,
+            [2248123.0276, 865686.7906, 5886425.8928],
+            [2248123.5028, 865686.5301, 5886425.5928],
+        ),
+    ],
+)
+def test_nordic_stations(country, epoch, itrf2014, national, data):
+    """BUDD, BOD3 and KIR0 by the NKG2020 transformations, as PROJ's tests give them."""
+    record = pyproj.crs.CoordinateOperation.from_authority("NKG", f"ITRF2014_TO_{country}")
+    op = gc.from_proj(record.to_proj4(), grid_dirs=data / "grids/national")
+    np.testing.assert_allclose(op(itrf2014, epoch=epoch), national, rtol=0, atol=1e-4)
+    np.testing.assert_allclose(op.inverse(national, epoch=epoch), itrf2014, rtol=0, atol=1e-4)

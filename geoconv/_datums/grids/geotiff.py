@@ -110,10 +110,30 @@ def read_geotiff(path: Path) -> list[Subgrid]:
                     if other.role is subgrid.role and other.lattice.contains(lattice)
                 )
                 parent = items.get(("parent_grid_name", None), ""), subgrid.role
-                parents.append(named[parent] if parent in named else next(around, None))
+                parents.append(index := named[parent] if parent in named else next(around, None))
+                if index is not None and _senses(first) == {"west"} and not _senses(items):
+                    _check_sense(subgrid, subgrids[index])
                 named[items.get(("grid_name", None)), subgrid.role] = len(subgrids)
                 subgrids.append(subgrid)
     return children_first(subgrids, parents)
+
+
+def _senses(items: Metadata) -> set[str]:
+    return {text for (name, _), text in items.items() if name == "positive_value"}
+
+
+def _check_sense(child: Subgrid, parent: Subgrid) -> None:
+    """With no positive_value a page is positive east, but its writer may have meant the first's."""
+    if child.role is not Role.HORIZONTAL:
+        return
+    inner, outer = child.lattice, parent.lattice
+    corner = (inner.south - outer.south) / outer.dlat, (inner.west - outer.west) / outer.dlon
+    row, column = np.clip(np.rint(corner), 0, (outer.rows - 1, outer.columns - 1)).astype(int)
+    if child.values[0, 0, 1] * parent.values[row, column, 1] < 0:
+        raise BadGridError(
+            "a subgrid has no positive_value, which means east, and so shifts longitudes the "
+            "other way from its parent. State positive_value on every page"
+        )
 
 
 @contextlib.contextmanager
@@ -265,7 +285,9 @@ def _decode(
 ) -> NDArray[np.float32]:
     """A band in the first of `units`, which is the default, and positive to the east."""
     unit = items.get(("UNITTYPE", sample)) or next(iter(units))
-    sense = items.get(("positive_value", sample), "east")
+    # PROJ heeds the sense only of a band that is described, and files rely on that.
+    described = items.get(("DESCRIPTION", sample)) in ("longitude_offset", "easting_offset")
+    sense = items.get(("positive_value", sample), "east") if described else "east"
     if unit not in units or sense not in ("east", "west"):
         raise BadGridError(f"UNITTYPE={unit} with positive_value={sense} is not modelled")
     factor = units[unit] * (-1 if sense == "west" else 1)
