@@ -1,12 +1,13 @@
 """The equal-area and the equidistant cylinder (IOGP Guidance Note 7-2).
 
-The plane's unit is the radius of the parallel of true scale, so x is the longitude in radians.
+In the first, the plane's unit is the radius of the parallel of true scale, so x is the longitude
+in radians. In the second it is a mean degree of the meridian, so y is the rectifying latitude.
 """
 
 import math
 
 from geoconv._ellipsoid import Ellipsoid
-from geoconv._engine import Step, stage, step
+from geoconv._engine import Step, rename, stage, step
 from geoconv._projections import latitudes
 from geoconv._projections.base import Projection, latitude, off_the_poles
 from geoconv._projections.grid import SLACK
@@ -26,28 +27,17 @@ def _authalic(y: float, *, over_y_p: float) -> tuple[float, float, float]:
     return from_authalic_sine(select(abs(S) <= 1 + SLACK, S, NAN))
 
 
-@stage("y")
-def _rise_by_distance(mu: float, *, per_degree: float) -> float:
-    return mu * per_degree
+@stage("x")
+def _unroll(dlon: float, *, per_degree: float) -> float:
+    return dlon * per_degree
 
 
-@stage("mu")
-def _rectifying(y: float, *, per_unit: float) -> float:
-    return y * per_unit
+@stage("dlon")
+def _roll_up(x: float, *, per_unit: float) -> float:
+    return roll_up_cylinder(x * per_unit)
 
 
-class _Cylinder(Projection):
-    lat_ts: float
-
-    @property
-    def _m(self) -> float:
-        return latitudes.parallel_radius(self.lat_ts, self._shape["g2"])
-
-    def _radius(self) -> float:
-        return self._m * self.ellipsoid.a
-
-
-class CylindricalEqualArea(_Cylinder):
+class CylindricalEqualArea(Projection):
     """(lat, lon, h) to (easting, northing, h) on a cylinder that keeps areas (EPSG method 9835).
 
     The scale is true at the latitudes ±`lat_ts`. The point (0, `lon_0`) gets the false easting
@@ -61,6 +51,8 @@ class CylindricalEqualArea(_Cylinder):
     >>> ease([50, 10, 0]).round(2).tolist()
     [964862.8, 5614050.1, 0.0]
     """
+
+    lat_ts: float
 
     def __init__(
         self,
@@ -76,6 +68,13 @@ class CylindricalEqualArea(_Cylinder):
         self._define(ellipsoid, lon_0, false_easting, false_northing, unit, lat_ts=lat_ts)
 
     @property
+    def _m(self) -> float:
+        return latitudes.parallel_radius(self.lat_ts, self._shape["g2"])
+
+    def _radius(self) -> float:
+        return self._m * self.ellipsoid.a
+
+    @property
     def _y_p(self) -> float:
         return latitudes.polar_q(self._shape["e2"]) / (2 * self._m**2)
 
@@ -88,7 +87,7 @@ class CylindricalEqualArea(_Cylinder):
         return [start, *latitudes.from_authalic(self._shape["e2"]), step(roll_up_cylinder)]
 
 
-class EquidistantCylindrical(_Cylinder):
+class EquidistantCylindrical(Projection):
     """(lat, lon, h) to (easting, northing, h) with meridians of true length (EPSG method 1028).
 
     The scale is also true along the latitudes ±`lat_ts`. The point (`lat_0`, `lon_0`) gets the
@@ -102,6 +101,7 @@ class EquidistantCylindrical(_Cylinder):
     [1113194.91, 6097230.31, 0.0]
     """
 
+    lat_ts: float
     lat_0: float
 
     def __init__(
@@ -120,16 +120,21 @@ class EquidistantCylindrical(_Cylinder):
         self._define(ellipsoid, lon_0, false_easting, false_northing, unit, **own)
 
     @property
-    def _per_degree(self) -> float:
-        return math.radians(latitudes.rectifying_radius(self._shape["e2"])) / self._m
+    def _aspect(self) -> float:
+        """A degree of the true parallel over a mean degree of the meridian."""
+        m = latitudes.parallel_radius(self.lat_ts, self._shape["g2"])
+        return m / latitudes.rectifying_radius(self._shape["e2"])
+
+    def _radius(self) -> float:
+        return math.radians(latitudes.rectifying_radius(self._shape["e2"]) * self.ellipsoid.a)
 
     def _y_origin(self) -> float:
         return self._y_at(self.lat_0) if self.lat_0 else 0.0
 
     def _to_plane(self) -> list[Step]:
-        rise = step(_rise_by_distance, per_degree=self._per_degree)
-        return [*latitudes.to_rectifying(self._shape["e2"]), rise, step(unroll_cylinder)]
+        across = step(_unroll, per_degree=self._aspect)
+        return [*latitudes.to_rectifying(self._shape["e2"]), rename(y="mu"), across]
 
     def _from_plane(self) -> list[Step]:
-        start = step(_rectifying, per_unit=1 / self._per_degree)
-        return [start, *latitudes.from_rectifying(self._shape["e2"]), step(roll_up_cylinder)]
+        across = step(_roll_up, per_unit=math.radians(1 / self._aspect))
+        return [rename(mu="y"), *latitudes.from_rectifying(self._shape["e2"]), across]

@@ -13,7 +13,7 @@ import numpy as np
 
 from geoconv._engine import Array, Step, inlined, stage, step
 from geoconv._projections.grid import ROUNDING, SLACK
-from geoconv._projections.series import fit, fit_inverse
+from geoconv._projections.series import Fourteen, fit, fit_into, fit_inverse
 from geoconv._vecmath import (
     NAN,
     atan2_degrees,
@@ -22,6 +22,7 @@ from geoconv._vecmath import (
     fma,
     log1p,
     minimum,
+    polynomial,
     select,
     sincos_degrees,
     sqrt,
@@ -204,23 +205,28 @@ def _right_angles_squared(lat: float) -> float:
     return lat * lat * (1 / 8100)
 
 
+@inlined
+def _stretched(angle: float, series: float, terms: Fourteen) -> float:
+    return fma(angle, polynomial(_right_angles_squared(angle) - 0.5, (*terms, series)), angle)
+
+
 @stage("mu")
-def _rectifying(lat: float, series: float) -> float:
-    return fma(lat, series, lat)
+def _rectifying(lat: float, series: float, *, terms: Fourteen) -> float:
+    return _stretched(lat, series, terms)
 
 
 @stage("lat")
-def _unrectified(mu: float, series: float) -> float:
+def _unrectified(mu: float, series: float, *, terms: Fourteen) -> float:
     beyond = (abs(mu) - 90) * (math.pi / 180)
     pole = select(beyond <= SLACK, copysign(90.0, mu), NAN)
-    return select(beyond < -ROUNDING, fma(mu, series, mu), pole)
+    return select(beyond < -ROUNDING, _stretched(mu, series, terms), pole)
 
 
 @functools.lru_cache(maxsize=128)
 def to_rectifying(e2: float) -> tuple[Step, ...]:
     """From lat to mu, in degrees. A polynomial in the angle itself needs no sine."""
-    series = fit(lambda s: _rectifying_excess(np.sqrt(s), e2))
-    return step(_right_angles_squared), *series, step(_rectifying)
+    to_s = step(_right_angles_squared)
+    return tuple(fit_into(_rectifying, lambda s: _rectifying_excess(np.sqrt(s), e2), to_s))
 
 
 @functools.lru_cache(maxsize=128)
@@ -236,4 +242,4 @@ def from_rectifying(e2: float) -> tuple[Step, ...]:
                 break
         return back
 
-    return step(_right_angles_squared).on(lat="mu"), *fit(excess), step(_unrectified)
+    return tuple(fit_into(_unrectified, excess, step(_right_angles_squared).on(lat="mu")))

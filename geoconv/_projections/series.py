@@ -8,10 +8,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from geoconv._engine import Array, Step, stage, step
+from geoconv._engine import Array, Step, fill, stage, step
 from geoconv._vecmath import polynomial
 
 Six = tuple[float, float, float, float, float, float]
+Fourteen = tuple[
+    float, float, float, float, float, float, float, float, float, float, float, float, float, float
+]
 Function = Callable[[Array], Array]
 
 FLATTEST = 0.25
@@ -39,8 +42,8 @@ def as_powers(chebyshev: Sequence[float] | Array) -> Array:
     return np.asarray(low + np.r_[0, high[:-1]])
 
 
-def fit(function: Function) -> list[Step]:
-    """Steps that set the lane "series" to `function` of the lane "s", which is in [0, 1]."""
+def _terms(function: Function, fewest: int) -> Array:
+    """The coefficients in s - 1/2: `fewest` of them, and as many sixes more as it takes."""
     count = 2 * _MOST_TERMS
     angles = np.pi * (np.arange(count) + 0.5) / count
     values = function((1 + np.cos(angles)) / 2)
@@ -49,12 +52,29 @@ def fit(function: Function) -> list[Step]:
     chebyshev = (spectrum * np.exp(-0.5j * np.pi * np.arange(count) / count)).real / count
     chebyshev[0] /= 2
     noise = _EPSILON * max(1 / 16, np.abs(values).max())
-    length = next(
-        n for n in range(6, _MOST_TERMS + 1, 6) if abs(chebyshev[n : n + 2]).max() < noise
-    )
-    terms = np.ldexp(as_powers(chebyshev[:length]), np.arange(length))
+    lengths = range(fewest, _MOST_TERMS + 6, 6)
+    length = next(n for n in lengths if abs(chebyshev[n : n + 2]).max() < noise)
+    return np.ldexp(as_powers(chebyshev[:length]), np.arange(length))
+
+
+def _summing(terms: Array) -> list[Step]:
     highest, *lower = terms.reshape(-1, 6)[::-1]
     return [step(_highest_terms, terms=highest), *(step(_lower_terms, terms=t) for t in lower)]
+
+
+def fit(function: Function) -> list[Step]:
+    """Steps that set the lane "series" to `function` of the lane "s", which is in [0, 1]."""
+    return _summing(_terms(function, 6))
+
+
+def fit_into(formula: Callable[..., float], function: Function, to_s: Step) -> list[Step]:
+    """A stage that sums the lowest `Fourteen` terms itself, where all else is too cheap to split.
+
+    The higher terms come to it in "series". If there are any, `to_s` runs first.
+    """
+    lowest, higher = np.split(_terms(function, 14), [14])
+    before = [to_s, *_summing(higher)] if len(higher) else fill(series=0)
+    return [*before, step(formula, terms=lowest)]
 
 
 def fit_inverse(log_ratio: Function) -> list[Step]:

@@ -94,10 +94,10 @@ def _rows(utm: Utm, near: float, far: float, reach: float) -> list[tuple[int, in
     The grid zone lies between the latitudes `near` and `far`, and within `reach` degrees.
     """
     lons, lats = 3 + np.linspace(0, reach, 400), np.linspace(far, near, 400)
-    floor_x, floor_y, _ = utm(np.c_[np.full(400, near), lons, np.zeros(400)]).T
+    floor_x, floor_y, _ = utm(near, lons, 0.0)
     # Its top runs along the far parallel and then down the meridian, always outwards.
-    top = np.r_[np.full(400, far), lats], np.r_[lons, np.full(400, lons[-1])], np.zeros(800)
-    top_x, top_y, _ = utm(np.stack(top, axis=1)).T
+    top = np.r_[np.full(400, far), lats], np.r_[lons, np.full(400, lons[-1])]
+    top_x, top_y, _ = np.array(utm(*top, 0.0))
     rows = []
     for inner in np.arange(500_000, floor_x[-1], SIDE):
         highest = np.interp(np.clip(top_x[399], inner, inner + SIDE), top_x, top_y)

@@ -255,4 +255,4 @@ class CassiniSoldner(Projection):
         foot = step(_footpoint, terms), *latitudes.from_rectifying(terms["e2"])
         guess = rename(east="x"), *foot, step(latitudes.sincos_latitude), step(_guess, terms)
         improve = *self._sum_series(), step(_slopes, terms), step(_miss, terms), step(_newton)
-        return [*guess, *settle(improve, 2, 4, ["lat", "dlon", "cs", "X"]), step(_within, terms)]
+        return [*guess, *settle(improve, 1, 5, ["lat", "dlon", "cs", "X"]), step(_within, terms)]

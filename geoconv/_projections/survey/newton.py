@@ -20,7 +20,9 @@ def _give_up(lane: float, moving: float) -> float:
 def settle(one_pass: Sequence[Step], usual: int, more: int, into: Sequence[str]) -> list[Step]:
     """Repeat steps that improve the lanes `into` and set the lane "moving" by `unsettled`.
 
-    A row that never settles gets NaN in the first of those lanes.
+    Every row has the `usual` passes, a row still moving has one more, and after that the rest of
+    `more`. A row that never settles gets NaN in the first of those lanes.
     """
-    rare = [*one_pass] * more + [step(_give_up).on(lane=into[0])]
-    return [*one_pass] * usual + where("moving", rare, into=into)
+    rare = [*one_pass] * (more - 1) + [step(_give_up).on(lane=into[0])]
+    further = [*one_pass, *where("moving", rare, into=into)]
+    return [*one_pass] * usual + where("moving", further, into=into)
