@@ -24,7 +24,7 @@ TOLERANCE = 1e-4
 ROUND_TRIP = 1e-7
 BEYOND_PROJ = {
     "Lambert Conic Conformal (West Orientated)": "PROJ cannot run it",
-    "Equidistant Cylindrical": "PROJ 9.5 takes the ellipsoid for a sphere",
+    "Equidistant Cylindrical": "PROJ before 9.8 takes the ellipsoid for a sphere",
 }
 """Methods that tests/projections/test_systems.py holds to their formulas instead."""
 EPOCH = 2021.5

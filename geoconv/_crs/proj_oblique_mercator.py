@@ -9,7 +9,7 @@ from geoconv._crs.proj_text import Parameters
 from geoconv._ellipsoid import symbols
 from geoconv._engine import Operation, Step, rename
 from geoconv._projections import HotineObliqueMercator
-from geoconv._projections.base import latitude
+from geoconv._projections.base import direction, latitude
 from geoconv._projections.latitudes import isometric_latitude
 from geoconv._projections.oblique.mercator import centre_latitude
 from geoconv._projections.oblique.spheres import Sphere, gauss
@@ -24,6 +24,10 @@ class _Unrectified(HotineObliqueMercator):
 
     def _lift(self) -> list[Step]:
         return [rename(x="y", y="x"), *super()._lift()]
+
+
+def _direction(p: Parameters, key: str) -> float:
+    return math.remainder(direction(f"+{key}", p.angle(key, 0)), 360)
 
 
 def _azimuth(sphere: Sphere, sin_gamma_0: float) -> float:
@@ -44,7 +48,8 @@ def _through_points(p: Parameters, sphere: Sphere, lat_0: float) -> tuple[float,
     e, c, (sn, cs) = symbols(p.ellipsoid())["e"], sphere.c, sphere.centre
     K = math.asinh(sn / cs) - c * isometric_latitude(lat_0, e)
     tan_1, tan_2 = (math.sinh(c * isometric_latitude(lat, e) + K) for lat in lats)
-    half = math.remainder(p.angle("lon_2", 0) - p.angle("lon_1", 0), 360) / 2
+    lon_1, lon_2 = (_direction(p, key) for key in ("lon_1", "lon_2"))
+    half = math.remainder(lon_2 - lon_1, 360) / 2
     sin_half, cos_half = sincos_degrees(c * half)
     # On the line, tan(b)*tan(gamma_0) is the sine of the longitude from the natural origin.
     middle = math.atan((tan_2 + tan_1) / (tan_2 - tan_1) * sin_half / cos_half)
@@ -52,7 +57,7 @@ def _through_points(p: Parameters, sphere: Sphere, lat_0: float) -> tuple[float,
     azimuth = _azimuth(sphere, math.sin(gamma_0))
     east, north = sincos_degrees(azimuth)
     onward = math.degrees(math.atan2(sn * east, north) - middle) / c
-    return math.remainder(p.angle("lon_1", 0) + half + onward, 360), azimuth
+    return math.remainder(lon_1 + half + onward, 360), azimuth
 
 
 def omerc(p: Parameters, k_0: float) -> Operation:
@@ -61,10 +66,12 @@ def omerc(p: Parameters, k_0: float) -> Operation:
     sphere, natural = gauss(symbols(p.ellipsoid()), lat_0), False
     if "alpha" in p or "gamma" in p:
         lon_0, natural = p.angle("lonc", 0), p.flag("no_uoff") | p.flag("no_off")
-        gamma = p.angle("gamma") if "gamma" in p else p.angle("alpha")
+        gamma = _direction(p, "gamma" if "gamma" in p else "alpha")
         if "alpha" not in p:
+            if abs(gamma) > 90:
+                raise ValueError("without +alpha, +gamma must be within 90 degrees of north")
             azimuth = _azimuth(sphere, sincos_degrees(gamma)[0])
-        elif abs(azimuth := math.remainder(p.angle("alpha"), 360)) > 90:
+        elif abs(azimuth := _direction(p, "alpha")) > 90:
             azimuth = math.copysign(180, azimuth) - azimuth  # the formulas use only its sine
     else:
         lon_0, azimuth = _through_points(p, sphere, lat_0)

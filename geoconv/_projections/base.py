@@ -39,6 +39,13 @@ def latitude(name: str, value: object) -> float:
     return number
 
 
+def direction(name: str, value: object) -> float:
+    """`value` as a longitude or a bearing in degrees."""
+    if abs(number := finite(name, value)) > 360:
+        raise ValueError(f"{name} must lie between -360 and 360 degrees, not {value!r}")
+    return number
+
+
 def off_the_poles(name: str, value: object, why: str) -> float:
     """`value` as a latitude that is not a pole."""
     if abs(number := latitude(name, value)) == 90:
@@ -88,12 +95,10 @@ class Projection(Operation):
                 f"{type(self).__name__} needs a flattening of at most {self._flattest}, "
                 f"or its series lose accuracy; {ellipsoid!r} has {ellipsoid.f:.4g}"
             )
-        if abs(finite("lon_0", lon_0)) > 360:
-            raise ValueError(f"lon_0 must lie between -360 and 360 degrees, not {lon_0!r}")
         self._set(
             ellipsoid=ellipsoid,
             **own,
-            lon_0=float(lon_0),
+            lon_0=direction("lon_0", lon_0),
             false_easting=finite("false_easting", false_easting),
             false_northing=finite("false_northing", false_northing),
             unit=as_unit(unit),

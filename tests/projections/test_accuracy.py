@@ -73,6 +73,14 @@ def test_a_round_trip_is_within_20_nm(case):
     assert ground_distance(projection.inverse(projection(points)), points).max() < 20e-9
 
 
+def test_hotines_line_due_east_is_the_swiss_one():
+    """PROJ's omerc loses up to decimetres here, to an arcsine near 1."""
+    points = Case("", (66, 76), (-10, 10)).points(20)
+    exact = oracle.project(gc.SwissObliqueMercator(lat_0=71.1), points)
+    hotine = gc.HotineObliqueMercator(lat_0=71.1, azimuth=90, variant="B")
+    assert map_distance(hotine(points), exact).max() < 10e-9
+
+
 def test_new_zealands_convergence_and_scale_are_projs():
     lat, lon, _ = CASES["nzmg"].points(50).T
     theirs = pyproj.Proj(27200).get_factors(lon, lat)

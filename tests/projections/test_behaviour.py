@@ -132,6 +132,15 @@ def test_the_way_back_holds_up_to_a_pole_and_the_equator(projection):
     assert ground_distance(projection.inverse(projection(points)), points).max() < 20e-9
 
 
+@pytest.mark.parametrize("projection", [gc.AmericanPolyconic(), gc.CassiniSoldner()])
+def test_rows_that_need_more_passes_leave_the_others_alone(projection):
+    rng = np.random.default_rng(5)
+    points = np.c_[rng.uniform(-89, 89, 150), np.geomspace(0.01, 30, 150), np.zeros(150)]
+    grid = projection(points)
+    assert ground_distance(projection.inverse(grid), points).max() < 10e-9
+    assert_same_bits(projection.inverse(grid), [projection.inverse(row) for row in grid])
+
+
 def test_beyond_the_poles_of_albers_is_nan():
     for lat in 90, -90:
         assert np.isnan(ALBERS.inverse(ALBERS([lat, 0, 0]) + np.array([0, lat / 90, 0]))).all()
@@ -190,6 +199,7 @@ def test_steps_that_do_not_fit_are_not_joined():
         (gc.PolarStereographic, {"lat_0": 90, "lat_ts": 71, "k_0": 1}, "give one of them"),
         (gc.HotineObliqueMercator, {"lat_0": 4, "azimuth": 120, "variant": "A"}, "give -60"),
         (gc.HotineObliqueMercator, {"lat_0": 4, "azimuth": 20, "variant": "C"}, "unknown variant"),
+        (gc.HotineObliqueMercator, {"lat_0": 4, "azimuth": 720, "variant": "A"}, "-360 and 360"),
         (gc.SwissObliqueMercator, {"lat_0": 90}, "cannot be a pole"),
         (gc.Krovak, {"orientation": "west"}, "unknown orientation"),
         (gc.Krovak, {"lat_1": 90}, "between 0 and 90"),

@@ -9,10 +9,10 @@ import math
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from geoconv._common.checks import finite, one_of, positive
+from geoconv._common.checks import one_of, positive
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._engine import Step, stage, step
-from geoconv._projections.base import off_the_poles
+from geoconv._projections.base import direction, off_the_poles
 from geoconv._projections.grid import SLACK
 from geoconv._projections.oblique.aspect import Frame, ObliqueConformal, Vector, frame, heading
 from geoconv._projections.oblique.spheres import isometric, sincos_isometric
@@ -151,7 +151,7 @@ class HotineObliqueMercator(_ObliqueCylinder):
         false_northing: float = 0.0,
         unit: str | float = "metre",
     ) -> None:
-        azimuth = finite("azimuth", azimuth)
+        azimuth = direction("azimuth", azimuth)
         if abs(math.remainder(azimuth, 360)) > 90:
             raise ValueError(
                 f"azimuth must be within 90 degrees of north: for the line at {azimuth:g}, "
@@ -159,7 +159,7 @@ class HotineObliqueMercator(_ObliqueCylinder):
             )
         own: dict[str, Any] = {"lat_0": centre_latitude(lat_0), "azimuth": azimuth}
         own["variant"] = one_of("variant", variant, "AB")
-        own["gamma"] = azimuth if gamma is None else finite("gamma", gamma)
+        own["gamma"] = azimuth if gamma is None else direction("gamma", gamma)
         own["k_0"] = positive("k_0", k_0)
         self._define(ellipsoid, lon_0, false_easting, false_northing, unit, **own)
 
