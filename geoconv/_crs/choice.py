@@ -1,22 +1,20 @@
 """A transformation for each point, in one pass.
 
-Three tables give each row the number of its branch, in the lane "choice". A branch is a block that
-a tile skips unless one of its rows has that number. Branches on grids come first, and hand a row
-that is off the grid on to a later one.
+Three tables give each row the number of its branch in a switch. Branches on grids come early, and
+hand a row that is off the grid on to a later one.
 """
 
 import dataclasses
 import functools
-import itertools
-from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geoconv._common.coordinates import ECEF, is_carriable, is_position
 from geoconv._common.messages import Message
 from geoconv._crs.areas import NEAR, WORLD, Box, Stray, beyond, box, place_of
-from geoconv._crs.moves import Move, Stack, lower, reverse
+from geoconv._crs.moves import Move, lower, reverse
 from geoconv._crs.outcomes import Lack, Served
 from geoconv._crs.ranking import PER_DEGREE, Ranking, Turns
 from geoconv._crs.route import kept_fields
@@ -25,21 +23,20 @@ from geoconv._engine import (
     Operation,
     Step,
     Table32,
+    copy,
+    fill,
     inlined,
     read,
-    rename,
     stage,
     step,
     tally,
     where,
 )
 from geoconv._engine.steps import free_lanes
-from geoconv._geocentric.operations import EcefToGeodetic, GeodeticToEcef
+from geoconv._engine.switch import switch
 from geoconv._vecmath import INF, NAN, is_finite, maximum, rint, select, sincos_degrees
 
-_LOST = -1.0  # the choice of a row in no area. That of a bad row is 0.
-_RESULTS = ("result0", "result1", "result2")
-_SIDE_BY_SIDE = 7  # blocks that are cheaper to test one by one than in groups
+_BAD, _OUTSIDE = 0, 1  # the first two branches
 _NEAREST = Stray(
     "outside the area or the grid of every transformation",
     Message(
@@ -49,17 +46,17 @@ _NEAREST = Stray(
 )
 
 Branches = tuple[tuple[int, tuple[Move, ...]], ...]
-"""Moves, each with the number of its candidate or of its branch."""
+"""Moves, each with the index of its candidate."""
 
 
 @inlined
 def _tick(degrees: float) -> float:
     edge = rint(degrees * PER_DEGREE)
-    gap = degrees - edge / PER_DEGREE  # a division, so that 49.38 is on the edge at 49.38
-    return 2 * edge + select(gap > 0, 1.0, select(gap < 0, -1.0, 0.0))
+    on_edge = edge / PER_DEGREE  # a division, so that 49.38 is on the edge at 49.38
+    return 2 * edge + select(degrees > on_edge, 1.0, select(degrees < on_edge, -1.0, 0.0))
 
 
-@stage("cell", "choice", "astray", *_RESULTS)
+@stage("choice")
 def _look_up(
     lat: float,
     lon: float,
@@ -68,32 +65,27 @@ def _look_up(
     bands: Table32,
     strips: Table32,
     start: tuple[float, float],
-    choices: Table32,
+    cells: Table32,
     carries: float,
-) -> tuple[float, float, float, float, float, float]:
+) -> float:
     cell = read(bands, _tick(lat) - start[0]) + read(strips, _tick(lon) - start[1])
     sound = is_position(lat, lon) & (is_finite(w) | (is_carriable(w) & (carries != 0)))
-    return cell, select(sound, read(choices, cell), 0.0), 0.0, NAN, NAN, NAN
+    return select(sound, read(cells, cell), _BAD)
 
 
 @stage("choice")
 def _need_epoch(choice: float, epoch: float) -> float:
-    return select(is_finite(epoch), choice, 0.0)
+    return select(is_finite(epoch), choice, _BAD)
 
 
-@stage("mask")
-def _between(choice: float, *, low: float, high: float) -> float:
-    return select((choice >= low) & (choice <= high), 1.0, 0.0)
-
-
-@stage("served", "failed")
-def _judge(result0: float) -> tuple[float, float]:
-    return select(result0 == result0, (1.0, 0.0), (0.0, 1.0))
+@stage("served", "failed", "choice")
+def _judge(result: float) -> tuple[float, float, float]:
+    return select(result == result, (1.0, 0.0, 0.0), (0.0, 1.0, 0.0))
 
 
 @stage("choice")
-def _hand_on(cell: float, *, regions: Table32, following: Table32) -> float:
-    return read(following, read(regions, cell))
+def _hand_on(region: float, *, following: Table32) -> float:
+    return read(following, region)
 
 
 @stage("gap", "choice", "shrink")
@@ -112,63 +104,9 @@ def _if_nearer(
     return select(squared < gap, (squared, number), (gap, choice))
 
 
-@stage("astray")
-def _if_far(gap: float, *, allowed: float) -> float:
-    return select(gap > allowed, 1.0, 0.0)
-
-
-class _Block(NamedTuple):
-    """Steps for the rows whose choice is from `low` to `high`."""
-
-    low: float
-    high: float
-    steps: list[Step]
-    into: Sequence[str]
-
-    @property
-    def guarded(self) -> list[Step]:
-        test = step(_between, low=self.low, high=self.high)
-        return [test, *where("mask", self.steps, into=self.into)]
-
-
-def _switch(blocks: Sequence[_Block]) -> list[Step]:
-    """The blocks in order. Many are put in groups, so that a tile skips most with one test."""
-    if len(blocks) > _SIDE_BY_SIDE:
-        count = round(len(blocks) ** 0.5)
-        groups = [blocks[first : first + count] for first in range(0, len(blocks), count)]
-        blocks = [_as_one(group) if len(group) > 1 else group[0] for group in groups]
-    return [each for block in blocks for each in block.guarded]
-
-
-def _as_one(blocks: Sequence[_Block]) -> _Block:
-    into = [lane for block in blocks for lane in block.into]
-    return _Block(blocks[0].low, blocks[-1].high, _switch(blocks), into)
-
-
-class _Cartesian(Operation):
-    """The parts in ECEF of branches that share their ways there and back."""
-
-    _blocks: tuple[_Block, ...]
-
-    def __init__(self, blocks: Iterable[_Block]) -> None:
-        self._set(_blocks=tuple(blocks))
-
-    def _kinds(self) -> tuple[Kind, Kind]:
-        return ECEF, ECEF
-
-    def _forward(self) -> list[Step]:
-        return _switch(self._blocks)
-
-
-def _in_three(moves: tuple[Move, ...]) -> tuple[tuple[Move, ...], ...]:
-    """The moves into ECEF, those in it and those out of it, or else all in the first part."""
-    into = [i + 1 for i, move in enumerate(moves) if isinstance(move, GeodeticToEcef)]
-    out = [i for i, move in enumerate(moves) if isinstance(move, EcefToGeodetic)]
-    if len(into) == len(out) == 1 and into < out:
-        inside = moves[into[0] : out[0]]
-        if not any(isinstance(move, Stack) for move in inside):
-            return moves[: into[0]], inside, moves[out[0] :]
-    return moves, (), ()
+@stage("far", "near")
+def _how_far(gap: float) -> tuple[float, float]:
+    return select(gap > NEAR * NEAR, (1.0, 0.0), (0.0, 1.0))
 
 
 class Choice(Operation):
@@ -195,114 +133,100 @@ class Choice(Operation):
         return self._ends
 
     def _forward(self) -> list[Step]:
-        return _Layout(self._ranking, self._branches, self._ends, self._between).steps(self._keeps)
+        carries = "height" in self._keeps
+        return _Layout(self._ranking, self._branches, self._ends, self._between, carries).steps()
 
 
 @dataclasses.dataclass
 class _Layout:
-    """Numbers the branches: those on grids, the best first; the others; and the errors."""
+    """The branches in order: bad rows; rows in no area; the candidates on grids, the best first;
+    rows that are off all of those; the other candidates; and rows that need a missing grid."""
 
     ranking: Ranking
     branches: Branches
     ends: tuple[Kind, Kind]
     between: str
+    carries: bool
 
     def __post_init__(self) -> None:
-        found, self.moves = self.ranking.found, dict(self.branches)
-        self.gridded = [index for index in self.ranking.tried if found[index].grids]
-        self.families: dict[tuple[tuple[Move, ...], ...], list[int]] = {}
-        for index in self.ranking.tried:
-            if not found[index].grids:
-                self.families.setdefault(_in_three(self.moves[index])[::2], []).append(index)
-        order = [*self.gridded, *itertools.chain(*self.families.values())]
-        self.numbers = {index: number for number, index in enumerate(order, 1)}
+        found, tried = self.ranking.found, self.ranking.tried
+        self.gridded = [index for index in tried if found[index].grids]
+        self.plain = [index for index in tried if not found[index].grids]
+        self.off_grids = _OUTSIDE + 1 + len(self.gridded)
+        self.numbers = {index: n for n, index in enumerate(self.gridded, _OUTSIDE + 1)}
+        self.numbers |= {index: n for n, index in enumerate(self.plain, self.off_grids + 1)}
         lacks = {(t.wanted, t.stand_in): 0 for t in self.ranking.turns if t.wanted is not None}
-        self.lacks = {pair: number for number, pair in enumerate(lacks, len(order) + 1)}
+        self.lacks = {pair: n for n, pair in enumerate(lacks, self.off_grids + 1 + len(self.plain))}
 
-    def steps(self, keeps: frozenset[str]) -> list[Step]:
-        on_grids, plain = [*map(self._on_grid, self.gridded)], [*self._plain()]
-        steps = self._locate("height" in keeps)
-        if any("epoch" in free_lanes(block.steps) for block in (*on_grids, *plain)):
-            steps.append(step(_need_epoch))
-        steps += self._nearest(self.ranking.tried, NEAR**2)
-        if on_grids:
-            steps += _switch(on_grids)
-            steps += self._nearest([i for i in self.ranking.tried if i not in self.gridded], -1)
-        steps += _switch(plain)
-        if self.lacks:
-            steps += _as_one([*self._errors()]).guarded
-        results = dict(zip(self.ends[1].lanes, _RESULTS, strict=True))
-        return [*steps, tally("astray", _NEAREST), rename(**results)]
+    def steps(self) -> list[Step]:
+        lanes, found = self.ends[1].lanes, self.ranking.found
+        nothing, measure = fill(**dict.fromkeys(lanes, NAN)), self._nearest(self.ranking.tried)
+        # A row that was far from every area has been counted before it comes off a grid.
+        off_grids = [*measure, tally("near", _NEAREST), *self._nearest(self.plain), *nothing]
+        branches = [
+            nothing,
+            [*measure, tally("far", _NEAREST), *nothing],
+            *map(self._on_grid, self.gridded),
+            off_grids,
+            *([*self._run(i), *fill(served=1), self._count(i)] for i in self.plain),
+        ]
+        for wanted, spare in self.lacks:
+            key = Lack(self.between, found[wanted], None if spare is None else found[spare])
+            branches.append([*fill(lacking=1), tally("lacking", key), *nothing])
+        firsts = self._following(_BAD)[self.ranking.cells.region]
+        steps = [step(place_of)] * (self.ends[0] == ECEF)
+        steps.append(self._look_up(firsts).on(w=self.ends[0].lanes[2]))
+        steps += [step(_need_epoch)] * any("epoch" in free_lanes(each) for each in branches)
+        return [*steps, switch(branches, into=lanes)]
 
-    def _after(self, turns: Turns, number: int) -> float:
-        """The choice of a row that has had no luck with the branches up to `number`."""
-        later = (self.numbers[index] for index in turns.tries if self.numbers[index] > number)
-        last = _LOST if turns.wanted is None else self.lacks[turns.wanted, turns.stand_in]
-        return next(later, last)
+    def _following(self, number: int) -> NDArray[np.float32]:
+        """For each region, the branch of a row that has had no luck up to `number`."""
 
-    def _table(self, number: int) -> np.ndarray:
-        return np.array([self._after(each, number) for each in self.ranking.turns], np.float32)
+        def following(turns: Turns) -> int:
+            later = (self.numbers[index] for index in turns.tries if self.numbers[index] > number)
+            if turns.wanted is not None:
+                return next(later, self.lacks[turns.wanted, turns.stand_in])
+            return next(later, self.off_grids if number else _OUTSIDE)
 
-    def _locate(self, carries: bool) -> list[Step]:
-        cells = self.ranking.cells
-        cuts = cells.lat_cuts, cells.lon_cuts
-        # A table's first and last entries stand for all ticks beyond them.
+        return np.array([*map(following, self.ranking.turns)], np.float32)
+
+    @functools.cached_property
+    def _tables(self) -> dict[str, object]:
+        """The first and last entries of each stand for all the ticks beyond them."""
+        cuts = self.ranking.cells.lat_cuts, self.ranking.cells.lon_cuts
         bands, strips = (
             np.arange(each.size, dtype=np.float32).repeat([1, *np.diff(each[1:]), 1])
             for each in cuts
         )
-        looking = step(
-            _look_up,
-            bands=bands * np.float32(cells.lon_cuts.size),
-            strips=strips,
-            start=[each[1] - 1 for each in cuts],
-            choices=self._table(0)[cells.region],
-            carries=carries,
-        )
-        return [*[step(place_of)] * (self.ends[0] == ECEF), looking.on(w=self.ends[0].lanes[2])]
+        start = [each[1] - 1 for each in cuts]
+        return {"bands": bands * np.float32(cuts[1].size), "strips": strips, "start": start}
 
-    def _nearest(self, indices: Sequence[int], allowed: float) -> list[Step]:
-        areas = {self.numbers[index]: self.ranking.found[index].area or WORLD for index in indices}
-        search = [step(_if_nearer, box=box(area), number=n) for n, area in areas.items()]
-        steps = [step(_start_search), *search, step(_if_far, allowed=allowed)]
-        return _Block(_LOST, _LOST, steps, ["choice", "astray"]).guarded
-
-    def _run(self, moves: Sequence[Move]) -> list[Step]:
-        results = dict(zip(_RESULTS, self.ends[1].lanes, strict=True))
-        return [*lower(moves, *self.ends, "height" in kept_fields(moves)), rename(**results)]
-
-    def _count(self, index: int, lane: str = "choice") -> Step:
-        return tally(lane, Served(self.ranking.found[index], self.ranking.accuracy))
-
-    def _on_grid(self, index: int) -> _Block:
-        number = self.numbers[index]
-        regions = self._regions
-        onward = [step(_hand_on, regions=regions, following=self._table(number))]
-        steps = [*self._run(self.moves[index]), step(_judge), self._count(index, "served")]
-        steps += where("failed", onward, into=["choice"])
-        return _Block(number, number, steps, [*_RESULTS, "choice"])
+    def _look_up(self, cells: NDArray[np.float32]) -> Step:
+        return step(_look_up, self._tables, cells=cells, carries=self.carries)
 
     @functools.cached_property
-    def _regions(self) -> np.ndarray:
-        return self.ranking.cells.region.astype(np.float32)
+    def _find_region(self) -> Step:
+        regions = self.ranking.cells.region.astype(np.float32)
+        return self._look_up(regions).on(choice="region", lat="at_lat", lon="at_lon", w="at_lat")
 
-    def _plain(self) -> Iterator[_Block]:
-        for (there, back), members in self.families.items():
-            low, high = self.numbers[members[0]], self.numbers[members[-1]]
-            if back and len(members) > 1:
-                steps = self._run([*there, _Cartesian(map(self._inside, members)), *back])
-            else:
-                counts = [_Block(n := self.numbers[i], n, [self._count(i)], []) for i in members]
-                steps = self._run(self.moves[members[0]])
-                steps += _switch(counts) if len(members) > 1 else counts[0].steps
-            yield _Block(low, high, steps, _RESULTS)
+    def _nearest(self, indices: Sequence[int]) -> list[Step]:
+        areas = {self.numbers[index]: self.ranking.found[index].area or WORLD for index in indices}
+        search = [step(_if_nearer, box=box(area), number=n) for n, area in areas.items()]
+        return [step(_start_search), *search, step(_how_far)]
 
-    def _inside(self, index: int) -> _Block:
-        steps = [*lower(_in_three(self.moves[index])[1], ECEF, ECEF, False), self._count(index)]
-        return _Block(self.numbers[index], self.numbers[index], steps, ECEF.lanes)
+    def _run(self, index: int) -> list[Step]:
+        moves = dict(self.branches)[index]
+        return lower(moves, *self.ends, "height" in kept_fields(moves))
 
-    def _errors(self) -> Iterator[_Block]:
-        found = self.ranking.found
-        for (wanted, stand_in), number in self.lacks.items():
-            key = Lack(self.between, found[wanted], None if stand_in is None else found[stand_in])
-            yield _Block(number, number, [tally("choice", key)], [])
+    def _count(self, index: int) -> Step:
+        return tally("served", Served(self.ranking.found[index], self.ranking.accuracy))
+
+    def _on_grid(self, index: int) -> list[Step]:
+        onward = [self._find_region, step(_hand_on, following=self._following(self.numbers[index]))]
+        return [
+            *copy(at_lat="lat", at_lon="lon"),
+            *self._run(index),
+            step(_judge).on(result=self.ends[1].lanes[0]),
+            self._count(index),
+            *where("failed", onward, into=["choice"]),
+        ]

@@ -1,5 +1,6 @@
 """The syntax of PROJ strings. Each parameter has to be read by someone, or it is refused."""
 
+import functools
 import math
 import re
 from collections.abc import Iterable
@@ -64,12 +65,15 @@ def to_degrees(what: str, text: str) -> float:
     return -size if sign == "-" or side.upper() in ("S", "W") else size
 
 
+@functools.lru_cache(maxsize=256)
+def _named_like(a: float, f: float) -> Ellipsoid | None:
+    close = (e for e in map(Ellipsoid, NAMED) if abs(e.a - a) + e.a * abs(e.f - f) < 1e-8)
+    return next(close, None)
+
+
 def recognise(ellipsoid: Ellipsoid) -> Ellipsoid:
     """The named ellipsoid that differs by rounding alone, if there is one, so that kinds fit."""
-    for named in map(Ellipsoid, NAMED):
-        if abs(named.a - ellipsoid.a) + named.a * abs(named.f - ellipsoid.f) < 1e-8:
-            return named
-    return ellipsoid
+    return _named_like(ellipsoid.a, ellipsoid.f) or ellipsoid
 
 
 def split_steps(text: str) -> list[Words]:

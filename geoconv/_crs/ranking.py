@@ -68,8 +68,9 @@ def _ticks(area: Area | None) -> tuple[int, int, int, int]:
     """South, north, west and east as half-open bounds. An even tick is an edge, and the odd one
     after it is all that lies before the next edge."""
     west, south, east, north = (each * PER_DEGREE for each in area or WORLD)
-    low, high = (lambda x: 2 * math.floor(x + 1e-6)), (lambda x: 2 * math.ceil(x - 1e-6) + 1)
-    return low(south), high(north), low(west), high(east)
+    lows = [2 * math.floor(each + 1e-6) for each in (south, west)]
+    highs = [2 * math.ceil(each - 1e-6) + 1 for each in (north, east)]
+    return lows[0], highs[0], lows[1], highs[1]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -105,7 +106,7 @@ class Cells:
         lats = np.append(self.lat_cuts, 180 * PER_DEGREE + 1) / (2 * PER_DEGREE)
         heights = np.diff(np.sin(np.radians(lats.clip(-90, 90))))
         widths = np.diff(np.append(self.lon_cuts, 360 * PER_DEGREE + 1))
-        return np.bincount(self.region.ravel(), np.outer(heights, widths).ravel())
+        return np.bincount(self.region.ravel(), np.outer(heights, widths).ravel()).astype(float)
 
 
 @dataclasses.dataclass(frozen=True)

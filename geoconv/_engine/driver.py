@@ -29,6 +29,8 @@ HEAD = 7  # words in front of the outputs' offsets in Program.code
 SKIP, COUNT = 0, 1
 """Steps that the driver does itself, in the place of a stage's address. Each takes a lane and
 a word: how many words to skip if the lane is all zero, or which counter to add its rows to."""
+TURN, ROW_BITS = 2, 16
+"""A step of a switch. Its last word is a function that says where to go on, and with what rows."""
 
 
 @exact
@@ -172,6 +174,9 @@ def _drive(code: int, columns: int, start: int, stop: int, counts: int) -> None:
             elif address == COUNT:
                 lane = pointer(tile + 8 * head[at + 2], np.float64)
                 _words(counts, head[at + 3])[0] += _count(lane, rows)
+            elif address == TURN:
+                onward = call(head[at + length - 1], (code + 8 * at, tile, rows))
+                length, rows = onward >> ROW_BITS, onward % (1 << ROW_BITS)
             else:
                 if at >= masked_until:
                     ahead = fetch(streams, count, ahead, share)

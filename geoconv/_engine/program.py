@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from geoconv._engine.driver import COUNT, DRIVE, HEAD, PITCH, SKIP, packed_driver
+from geoconv._engine.driver import COUNT, DRIVE, HEAD, PITCH, SKIP, TURN, packed_driver
 from geoconv._engine.primitives import Table, select, to_bits
 from geoconv._engine.stage import STAGES, stage
 from geoconv._engine.steps import Step as Step
 from geoconv._engine.steps import Tally, Where, _copy
 from geoconv._engine.steps import free_lanes as free_lanes
+from geoconv._engine.switch import Switch, link_switch
 from geoconv._engine.tallies import Announcer, report
 
 
@@ -29,7 +30,7 @@ def _within(lane: float, mask: float) -> float:
 
 @dataclasses.dataclass
 class _Call:
-    """A stage's address, SKIP or COUNT; the values that it reads and writes; other operands."""
+    """A stage's address, SKIP, COUNT or TURN; the values it reads and writes; other operands."""
 
     address: int
     reads: Sequence[int]
@@ -69,6 +70,9 @@ class _Linker:
                 writes = [own(value) for value in reads[1 : 1 + len(each.writes)]]
                 inner = dict(zip(each.shared, reads[1:], strict=True))
                 self._block(each, inner, masked(reads[0]), writes)
+            elif isinstance(each, Switch):
+                assert mask is None
+                writes = link_switch(self, _Call, each, reads)
             elif each.stage is None:
                 writes = [own(names.pop(name)) for name in each.reads]
             else:
@@ -121,6 +125,8 @@ def _hoist(calls: list[_Call]) -> tuple[list[_Call], list[_Call]]:
         constant = not masked and not call.reads and all(writers[v] == 1 for v in call.writes)
         (once if constant else others).append(call)
         masked = max(masked - len(call), call.words[0] if call.address == SKIP else 0)
+        if call.address == TURN and call.writes:  # an opening, whose last start is its end
+            masked = call.words[-8] - len(call)
     return once, others
 
 
@@ -167,6 +173,7 @@ class Program:
             body += [len(call), call.address, *offsets, *call.words]
         self.lanes = max(lanes.values(), default=0) + 1
         unmasked = sum(each.stage is not None for each in steps) - len(once)
+        unmasked += sum(max(map(len, s.branches)) for s in steps if isinstance(s, Switch))
         head = [DRIVE.address, self.lanes, len(inputs), len(outputs), HEAD + len(body), unmasked]
         self.code = np.array([*head, sum(map(len, once)), *body], dtype=np.int64)
         self.address = self.code.ctypes.data

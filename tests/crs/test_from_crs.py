@@ -152,7 +152,6 @@ def test_a_missing_grid_raises_and_lists_the_choices(tmp_path):
         (4277, 4326, {"transformation": 1133}, "(?s)1133 does not lead.*EPSG:1314"),
         (4277, 4326, {"transformation": "best"}, "'best' does not lead"),
         (4326, 27701, {}, "Azimuthal Equidistant"),
-        (4120, 4121, {}, r"\+proj=geogoffset"),
         (5703, 4326, {}, "Vertical CRS"),
         (4326, "+proj=ob_tran +o_proj=longlat +o_lat_p=40 +datum=WGS84", {}, "not modelled"),
         (4326, "+proj=longlat +datum=WGS84 +lon_wrap=180", {}, "lon_wrap"),

@@ -1,4 +1,4 @@
-"""`where` and `tally`, against the same steps done row by row."""
+"""`where`, `switch` and `tally`, against the same steps done row by row."""
 
 import ctypes
 import dataclasses
@@ -21,6 +21,7 @@ from geoconv._engine import (
     tallying,
     where,
 )
+from geoconv._engine.switch import switch
 from geoconv._engine.ufunc import make_ufunc
 
 
@@ -86,6 +87,30 @@ def test_random_nests_of_blocks():
         with tallying() as counts:
             found = evaluate(Program(steps, "abcd", "abcd"), list(columns))
         assert np.array_equal(found, list(expected.values()))
+        assert dict(counts) == {Key(name): rows for name, rows in counted.items() if rows}
+
+
+def test_random_switches():
+    rng = np.random.default_rng(1)
+    for _ in range(300):
+        count, rows = rng.integers(1, 9), rng.choice([1, 17, 523])
+        bodies, plains = zip(*(random_steps(rng, 2) for _ in range(count)), strict=True)
+        hands_on = rng.random(count) < 0.4
+        branches = [b + copy(choice="d") * int(h) for b, h in zip(bodies, hands_on, strict=True)]
+        columns = rng.integers(-1, count + 1, (5, rows))
+        alike = rng.random((5, rows)) < rng.choice([0, 0.996, 1], (5, 1))
+        *columns, choice = given = np.where(alike, columns[:, :1], columns)
+        expected, counted = np.array(columns), dict.fromkeys("abcd", 0)
+        choice = np.where((choice > 0) & (choice < count), choice, 0)
+        for number, plain in enumerate(plains):
+            lanes, on = dict(zip("abcd", columns, strict=True)), choice == number
+            plain(lanes, on, counted)
+            expected[:2, on] = lanes["a"][on], lanes["b"][on]
+            later = hands_on[number] & (lanes["d"] > number) & (lanes["d"] < count)
+            choice = np.where(on & later, lanes["d"], choice)
+        program = Program([switch(branches, into="ab")], [*"abcd", "choice"], "abcd")
+        with tallying() as counts:
+            assert np.array_equal(evaluate(program, list(given)), expected)
         assert dict(counts) == {Key(name): rows for name, rows in counted.items() if rows}
 
 
