@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from geoconv._common.messages import Message, Note, bad_request, listed, option, warning
+from geoconv._common.messages import Message, Note, bad_request, listed, option
 from geoconv._convert.source import Positions, Source
 from geoconv._convert.source.table import find_column
 from geoconv._formats.cells import NumberReader
@@ -19,7 +19,9 @@ from geoconv._plan.system import LOCAL, Heights, System
 
 _SHORT = {"ecef": "xyz", "enu": "enu", "ned": "ned"}
 _LONG = {"ecef": "xyz", "enu": ("east", "north", "up"), "ned": ("north", "east", "down")}
-_SPREADS = r"(?i)^(s|sd|sig|sigma|std|stddev|stdev|rms|err|error|var|acc|accuracy)?$"
+_SPREADS = (
+    r"(?i)^(s|sd|sig|sigma|std|stddev|stdev|rms|err|error|var|acc|accuracy|(sd|sigma|std)v(el)?)?$"
+)
 _OF_THE_BODY = r"(?i)gyr|mag|quat|^q$|accel|imu|body|pixel|image|^im$"
 
 
@@ -88,7 +90,10 @@ def find_vectors(
             if re.match(_SPREADS, stem):  # whose names still say what they are
                 note(stay if reader.declared.columns else stay.as_warning())
             elif not re.search(_OF_THE_BODY, stem):
-                note(warning("{}; {} turns them", stay, option("vectors", ",".join(columns))))
+                advice = Message("{}; {} turns them", stay, option("vectors", ",".join(columns)))
+                # A format's north and east at each point are still those.
+                is_plain = reader.declared.columns and axes != "ecef" and not frame.origin
+                note(advice if is_plain else advice.as_warning())
     return vectors
 
 
