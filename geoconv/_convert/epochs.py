@@ -105,12 +105,14 @@ def plan_in_frame(
 
     A global frame is one of those that WGS 84 stands for, so a target on that needs no more.
     """
-    if not frame or source.crs or source.datum is not WGS84:
+    if frame is None or source.crs or source.datum is not WGS84:
         return plan(source, target, choices)
     matters = target.crs is not None and target.datum_name != "WGS 84"
     is_global = frame.upper().startswith(("IGS", "IGB", "IGC", "IT", "WGS"))
-    if not (code := crs_of_frame(frame) if matters or not is_global else None):
-        if matters:
+    if not (code := crs_of_frame(frame) if frame and (matters or not is_global) else None):
+        if matters and not frame:
+            note(Message("it names no frame, so it was taken as WGS 84; {from_} can name one"))
+        elif matters:
             note(warning("its frame {!r} is not known, and was taken as WGS 84 ({from_})", frame))
         return plan(source, target, choices)
     crs = Crs(code)

@@ -53,7 +53,8 @@ class Declared:
     resolution: tuple[float, ...] | None = None
     """The step between values that each column can hold."""
     frame: str | None = None
-    """The reference frame as the file names it, such as IGS20. Its epochs are `Reader.times`."""
+    """The reference frame as the file names it, such as IGS20, or "" if it is in one that it does
+    not name. Its epochs are `Reader.times`."""
 
 
 @dataclasses.dataclass

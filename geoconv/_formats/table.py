@@ -164,6 +164,11 @@ _GNSS = (
         signature=r"\A\s*%=SNX",
     ),
     Format(
+        *("csrs-ppp", "NRCan CSRS-PPP positions", (), "gnss.csrs.CsrsReader"),
+        is_text=True,
+        signature=r"(?m)^ *DIR\s+FRAME\s+STN\s.*\sLAT(DD|\(d\))\s.*\sHGT\(m\)",
+    ),
+    Format(
         *("rtklib", "RTKLIB solutions and Emlid logs", (".pos", ".llh", ".enu")),
         "gnss.rtklib.PosReader",
         is_text=True,
@@ -171,8 +176,10 @@ _GNSS = (
             r"% +(GPST|UTC|JST)[\s,;]+\S+\((m|deg|d'\")\)"
             r"|(?m:^ *%.{0,40}(x-ecef\(m\)|e-baseline\(m\)|latitude\((deg|d'\")\)[ \t,;]+longitude"
             r"\S+[ \t,;]+height\(m\))[ \t,;])"
-            # With no header: a time, a position, Q, the count of satellites, and eight numbers.
-            r"|\A\s*(?:[-\d./: ]*\n)?(\d{4}/\d\d/\d\d \d\d:\d\d:| *\d{3,4}[ \t,;]+)[\d.]+"
+            # With no header, but perhaps short lines or a row cut short: a time, a position, Q,
+            # the count of satellites, and eight numbers.
+            r"|\A(?>\s*(?:[ \t,;]*+[^\s,;]++){1,10}[ \t,;]*\n){0,20}\s*(?:[-\d./: ]*\n)?"
+            r"(\d{4}/\d\d/\d\d \d\d:\d\d:| *\d{3,4}[ \t,;]+)[\d.]+"
             r"([ \t,;]+-?[\d.]+){3,7}[ \t,;]+[0-7][ \t,;]+\d+([ \t,;]+-?\d+\.\d{4}){6}[ \t,;]"
         ),
     ),

@@ -51,7 +51,7 @@ class GnssLoggerReader(LineReader):
             self.note("read its Fix records; {format:nmea} reads its NMEA sentences instead")
 
     def parse(self, chunk: bytes, first: int) -> Iterator[Batch]:
-        lines = lines_of(chunk, first).filter(TEXT.str.contains(r"^(#\s*)?Fix,"))
+        lines = lines_of(chunk, first).filter(TEXT.str.contains(r"(?i)^#?\s*Fix\s*,"))
         is_comment = TEXT.str.starts_with("#")
         for number, line in lines.filter(is_comment).iter_rows():
             if (header := _HEADER.match(line)) and _fields(header) != self._header:

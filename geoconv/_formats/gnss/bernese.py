@@ -41,13 +41,24 @@ class CrdReader(LineReader):
         if not datum or not any(re.match(_TITLES, line) for line in lines):
             raise not_a("Bernese's list of coordinates (.CRD), whose columns are X (M) and so on")
         frame, epoch = self._datum = datum.groups()
-        self.declared = Declared(System("ecef"), columns=("x", "y", "z"), frame=frame or None)
+        frame = re.sub(r"_\d$", "", frame)  # IGS14_0 is a release of IGS14's coordinates
+        self.declared = Declared(System("ecef"), columns=("x", "y", "z"), frame=frame)
         self.description = f"Bernese coordinates in the frame {frame}"
         written = pl.lit(epoch, pl.String)
         self._time = written.str.to_datetime("%F %T", time_unit="us", strict=False)
         self.schema = {"number": pl.Int32, "station": pl.String, "time": pl.Datetime("us")}
         self.schema |= {"epoch": pl.Float64} | _CELLS
         self._inside, self._last = False, ""
+
+    def tidied(self, chunk: bytes) -> bytes:
+        """Names keep their letters, which are in UTF-8 or else in Windows-1252."""
+        lines = []
+        for line in chunk.splitlines():
+            try:
+                lines.append(line.decode())
+            except UnicodeDecodeError:
+                lines.append(line.decode("cp1252", "replace"))
+        return "\n".join([*lines, ""]).replace("\xa0", " ").encode()
 
     def parse(self, chunk: bytes, first: int) -> Iterator[Batch]:
         lines = lines_of(chunk, first)

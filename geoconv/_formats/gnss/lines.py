@@ -1,5 +1,6 @@
 """What the line-oriented GNSS formats share: chunks of text as columns, and faulty rows."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
@@ -16,6 +17,7 @@ Check = tuple[pl.Expr, pl.Expr | str]
 
 TEXT, UNREAD = pl.col("text"), pl.col("unread")
 _SPACES = bytes.maketrans(b",;\t", b"   ")
+_TITLE = re.compile(rb"(?:\s*[^\s\d%](?:[ \t,;]*+[^\s,;]++){0,9}[ \t,;]*\n)+")
 
 
 class LineReader(Reader):
@@ -24,6 +26,8 @@ class LineReader(Reader):
     schema: Schema
     record: pl.Expr | str = "line"
     """What a message calls the source of a row."""
+    may_have_title = False
+    """Whether its rows start with a number, so that short lines of words above them are a title."""
 
     def __init__(self, text: Text, reading: Reading) -> None:
         self.text = text
@@ -34,7 +38,7 @@ class LineReader(Reader):
         """Learn what is needed from the first lines that are not blank."""
 
     def parse(self, chunk: bytes, first: int) -> Iterator[Batch]:
-        """The rows of whole lines, which start at the line `first` and are as `plain` gives."""
+        """The rows of whole lines, which start at the line `first` and are `tidied`."""
         raise NotImplementedError
 
     def finish(self, numeric: Collection[str]) -> Iterator[Batch]:
@@ -58,8 +62,16 @@ class LineReader(Reader):
 
     def _batches(self, numeric: Collection[str]) -> Iterator[Batch]:
         for first, chunk in self.text.chunks():
-            yield from self.parse(plain(chunk), first)
+            chunk = self.tidied(chunk)
+            if first == 1 and self.may_have_title and (title := _TITLE.match(chunk)):
+                count = title[0].count(b"\n")
+                self.note("skipped {} line{} above the table", count, "s" * (count > 1))
+                chunk = b"\n" * count + chunk[title.end() :]
+            yield from self.parse(chunk, first)
         yield from self.finish(numeric)
+
+    def tidied(self, chunk: bytes) -> bytes:
+        return plain(chunk)
 
     def batch(self, rows: pl.DataFrame, *checks: Check, void: pl.Expr | None = None) -> Batch:
         """`rows` has the columns of `schema`, and `line`. A `void` one loses its position.
@@ -71,6 +83,7 @@ class LineReader(Reader):
         if failed.any():
             cause = pl.coalesce(pl.when(check).then(_said(text)) for check, text in checks)
             message = pl.format("cannot read the {}: {}", _said(self.record), cause)
+            message = message.str.replace_all("\x7f+", "?").str.replace_all(r"\s+", " ")
             causes = rows.filter(failed).select(message).to_series()
             faults = dict(zip(failed.arg_true(), causes, strict=True))
         if void is not None:

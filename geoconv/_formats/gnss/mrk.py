@@ -34,6 +34,7 @@ class MrkReader(LineReader):
     description = "DJI photograph positions (MRK)"
     times = of_week(pl.col("week"), pl.col("time"))
     record = "photograph"
+    may_have_title = True
 
     def read_header(self, lines: list[str]) -> None:
         self.schema = {

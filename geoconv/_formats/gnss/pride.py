@@ -34,7 +34,7 @@ _CELLS = {
 
 
 class KinReader(LineReader):
-    declared = Declared(System("ecef"), columns=("x", "y", "z"))
+    declared = Declared(System("ecef"), columns=("x", "y", "z"), frame="")
     description = "PRIDE PPP-AR kinematic positions"
     times = pl.col("time")
     record = "epoch"

@@ -37,10 +37,11 @@ def _degrees(degrees: Any, minutes: Any, seconds: Any) -> Any:
 
 class PosReader(LineReader):
     record = "solution"
+    may_have_title = True
 
     def read_header(self, lines: list[str]) -> None:
         comments = [line.lstrip() for line in lines if line.lstrip().startswith("%")]
-        rows = [cells for line in lines if "%" not in line and (cells := _fields(line))]
+        rows = [_fields(line) for line in lines if re.fullmatch(r"\s*\d[^%]*", line)]
         self._header = next(filter(None, map(_header, comments)), [])
         layout, others = (self._header[1], self._header[4:]) if self._header else _recognise(rows)
         label = self._header[0] if self._header else "no header"

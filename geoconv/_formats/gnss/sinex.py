@@ -79,11 +79,11 @@ class SinexReader(LineReader):
         yield self.batch(rows, *checks)
 
 
-def _frame(remarks: pl.Series) -> str | None:
+def _frame(remarks: pl.Series) -> str:
     """SINEX has no field for the frame. It counts as named if the description names just one."""
     said = "\n".join(line for line in remarks if re.match(_NAMES_FRAME, line))
     named = {re.sub("[ -]", "", name) for name in re.findall(_FRAME, said)}
-    return named.pop() if len(named) == 1 else None
+    return named.pop() if len(named) == 1 else ""
 
 
 def _gathered(estimates: pl.DataFrame, kind: str, prefix: str, key: list[str]) -> pl.DataFrame:

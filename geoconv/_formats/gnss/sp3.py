@@ -39,7 +39,7 @@ class Sp3Reader(LineReader):
         if first is None:
             raise not_a("SP3, whose first line starts like #cP2024")
         frame = _frame(first)
-        self.declared = Declared(System("ecef"), columns=_POSITION, frame=frame or None)
+        self.declared = Declared(System("ecef"), columns=_POSITION, frame=frame)
         self.description = f"SP3-{first[1].strip() or 'a'} orbits in the frame {frame}"
         self._moving = any(re.match(r"V[A-Z ][ \d]\d", line) for line in lines)
         self.schema = {
@@ -77,7 +77,7 @@ class Sp3Reader(LineReader):
 
     def _begin(self, number: int, first: str) -> None:
         self._header, self._time = [], None
-        if (frame := _frame(first)) != (self.declared.frame or ""):
+        if (frame := _frame(first)) != self.declared.frame:
             self.warn(
                 "line {} starts orbits in the frame {}, but all were taken as in {}",
                 *(number, frame, self.declared.frame),

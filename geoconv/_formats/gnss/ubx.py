@@ -16,6 +16,7 @@ from geoconv._formats.gnss.ubx_messages import KINDS, LONGEST, SYNC, Messages, m
 from geoconv._plan.system import Heights, System
 
 _BLOCK = 8 << 20
+_GGA = re.compile(rb"\$[A-Z]{2}GGA,")
 _GEODETIC = {"lat": ("lat", 1e7), "lon": ("lon", 1e7), "h": ("height", 1e3)}
 _GEODETIC |= {"altitude_msl": ("hMSL", 1e3)}
 _STATUS = {
@@ -29,8 +30,10 @@ def has_positions(data: bytes) -> bool:
 
 
 def probe(start: bytes, path: Path | None) -> bool:
-    """A log that has GGA too is read as NMEA, which gives its HDOP, age and station."""
-    return has_positions(start) and not re.search(rb"\$[A-Z]{2}GGA,", start)
+    """A log with GGA too is NMEA, unless its UBX has high precision or many more epochs."""
+    found = [each for each in messages(start) if each.sound.any()] if SYNC in start else []
+    least = 2 * len(_GGA.findall(start))
+    return any(each.kind.name.startswith("HP") or len(each.starts) > least for each in found)
 
 
 class UbxReader(Reader):
@@ -40,9 +43,11 @@ class UbxReader(Reader):
     def __init__(self, path: Path, reading: Reading) -> None:
         self._file, self._size = path.open("rb"), path.stat().st_size
         counts = Counter[str]()
-        for each in messages(self._file.read(1 << 20)):
+        for each in messages(start := self._file.read(1 << 20)):
             counts[each.kind.name] += len(each.starts)
         self._file.seek(0)
+        if _GGA.search(start) and reading.format is None:
+            self.note("read its UBX positions; {format:nmea} reads its NMEA sentences instead")
         # The precise position may come only as ECEF. It is taken if every epoch has it.
         most = max(counts.values(), default=0)
         self._is_ecef = counts["HPPOSECEF"] >= max(most - 1, 2 * counts["HPPOSLLH"] + 1)

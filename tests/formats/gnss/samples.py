@@ -60,6 +60,17 @@ KIN = (
     + (_EPOCH.format(60431, 43200.25, "", *XYZ, *LLH, 16) + "   1.48\n")
     + (_EPOCH.format(60431, 43230, "*", *XYZ, *LLH, 4) + "*******\n")
 )
+CSRS = """\
+HDR GRP CANADIAN GEODETIC SURVEY, SURVEYOR GENERAL BRANCH, NATURAL RESOURCES CANADA
+HDR TEL 000-000-0000
+NOTE: Estimated positions are at the epoch of data
+DIR FRAME  STN  DAYofYEAR YEAR-MM-DD HR:MN:SS.SS NSV DLAT(m) DLON(m) DHGT(m) SDLAT(95%) \
+LATDD LATMN    LATSS LONDD LONMN    LONSS   HGT(m) UTMZONE UTM_EASTING UTM_NORTHING H:CGVD2013(m)
+BWD IGS20 0133 184.000000 2024-07-02 00:00:00.00  12  0.2390  0.3555 -0.5027     0.0249 \
+   47    24  0.00000    -8    30  0.00000 500.2500      29 537728.1222 5249737.3966      446.0000
+BWD IGS20 0133 184.000012 2024-07-02 00:00:01.00  12  0.2401  0.3553 -0.5002     0.0247 \
+   -0    30 36.00000    -0     0 36.00000  -2.5000      30 832866.1111  -56446.1111      -20.0000
+"""
 
 
 def sbet(count=2):
@@ -92,5 +103,6 @@ def precise(tow, invalid=0):
 TEXTS = {
     **{f"emlid-{name}": text * 2 for name, text in EMLID.items()},
     **{"mrk": MRK, "old-logger": OLD_LOGGER, "new-logger": NEW_LOGGER, "crd": CRD, "kin": KIN},
+    "csrs": CSRS,
 }
 BINARIES = {"sbet": sbet(4), "ubx": b"".join(pvt(n) + precise(n) for n in range(3))}

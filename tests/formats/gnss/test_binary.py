@@ -70,7 +70,8 @@ def test_every_byte_of_a_message_is_checked(geoconv):
     write("in.ubx", pvt(0) + b"".join(changed) + swapped)
     said = geoconv("convert in.ubx - --to geodetic", 1).stderr
     assert "the epoch at byte 100: the checksum of its NAV-PVT" in said
-    report = gc.convert_file("in.ubx", "out.csv", to="geodetic", on_error="drop")
+    with pytest.warns(gc.GeoconvWarning, match="most of its rows failed"):
+        report = gc.convert_file("in.ubx", "out.csv", to="geodetic", on_error="drop")
     assert (report.rows, report.failed) == (1, 95)
 
 
@@ -92,6 +93,16 @@ def test_a_log_with_gga_too_stays_nmea(geoconv):
     assert_close(points(result, "lon,hdop"), [[8.5, 0.9]])
     assert "--format ubx" in result.stderr
     assert_close(points(geoconv("convert in.ubx - --to geodetic --format ubx"), "lon"), [[-8.5]])
+
+
+@pytest.mark.parametrize(
+    ("more", "lon"), [(precise(1), -8.500000012), (pvt(2) + pvt(3), -8.5)], ids=["fine", "many"]
+)
+def test_ubx_that_is_more_precise_or_more_frequent_than_gga(geoconv, more, lon):
+    write("in.log", pvt(1) + more + gga("120000").encode())
+    result = geoconv("convert in.log - --to geodetic")
+    assert_close(points(result, "lon")[0], [lon])
+    assert "--format nmea" in result.stderr
 
 
 def test_epochs_across_blocks(small_batches):

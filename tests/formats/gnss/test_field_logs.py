@@ -53,6 +53,7 @@ def test_mrk():
 
 def test_gnsslogger(geoconv):
     gps, network = rows(OLD_LOGGER)
+    assert rows(OLD_LOGGER.replace("Fix,gps", " FIX ,gps")) == [gps, network]
     (new,) = rows(NEW_LOGGER)
     assert gps["time"] == new["time"] == NOON.replace(microsecond=125000)
     assert (network["Provider"], network["Accuracy"], network["h"]) == ("network", 30, None)
@@ -68,7 +69,26 @@ def test_bernese():
     assert [(r["flag"], r["systems"]) for r in found] == [("A", "G E"), (None, "G"), (None, None)]
     assert (found[0]["time"], found[0]["epoch"]) == (datetime(2024, 7, 2), 2024.5)
     assert found[2]["x"] is None
-    assert frame_of(CRD) == "IGS20"
+    assert frame_of(CRD) == frame_of(CRD.replace("IGS20  ", "IGS20_0")) == "IGS20"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_bernese_names_keep_their_letters(encoding):
+    assert rows(CRD.replace("BBBB", "BODØ").encode(encoding))[1]["station"] == "BODØ"
+
+
+@pytest.mark.parametrize("name", ["emlid-xyz", "emlid-week", "mrk"])
+def test_a_title_does_not_make_it_a_table(geoconv, name):
+    write("in.xyz", "Field 7, north side\n\n# Exported: 2024-05-01 12:00\n" + TEXTS[name])
+    result = geoconv("convert in.xyz - --to ecef")
+    assert_close(points(result, "x,y,z")[0], XYZ, 1e-4)
+    assert "skipped 3 lines" in result.stderr
+
+
+def test_emlid_rows_under_a_header_of_the_user_s_are_a_table(geoconv):
+    header = "day time lat lon elevation fix count a b c d e f age ratio\n"
+    result = geoconv("convert - - --to geodetic", stdin=header + EMLID["llh"])
+    assert_close(points(result, "elevation,count"), [[500.25, 12]])
 
 
 def test_pride():
@@ -114,6 +134,7 @@ def test_damage(geoconv, text, cause):
     [
         ("gnsslogger.txt", 70, [37.4265079783, -122.1737079613, 23.67296474531974]),
         ("bernese.CRD", 7, [68.35434406, 18.81644416, 431.3765]),
+        ("csrs_ppp.pos", 100, [-46.558129358, -67.4328205, 36.1536]),
         ("nav_pvt.ubx", 39, [53.4506691, -2.2402964, 75.699]),
         ("two_points.sbet", 2, [32.545216592, -116.978179903, 107.7153]),
         ("ericsson_gns.log", 71, [41.193317167, -111.942468167, 1466]),

@@ -3,6 +3,7 @@
 import functools
 import gzip
 import operator
+import re
 from pathlib import Path
 
 import pytest
@@ -207,11 +208,17 @@ def test_frames_are_declared_as_the_file_names_them():
         return SINEX.replace("+SOL", f"+FILE/REFERENCE\n{block}-FILE/REFERENCE\n+SOL", 1)
 
     assert frame_of(SP3) == "IGS14"
-    assert frame_of(SINEX) is None
+    assert frame_of(SINEX) == ""
     assert frame_of(described("OUTPUT             ITRF2020 positions")) == "ITRF2020"
     assert frame_of(described("REFERENCE FRAME    IGb14", "INPUT    ITRF2008")) == "IGb14"
-    assert frame_of(described("OUTPUT             ETRF2000, from IGS14")) is None
-    assert frame_of(described("DESCRIPTION        with IGS14.atx")) is None
+    assert frame_of(described("OUTPUT             ETRF2000, from IGS14")) == ""
+    assert frame_of(described("DESCRIPTION        with IGS14.atx")) == ""
+
+
+def test_an_unnamed_frame_is_mentioned_where_it_matters(geoconv):
+    assert "names no frame" in geoconv("convert - - --to EPSG:6318", stdin=SINEX).stderr
+    for flags in ("--to EPSG:4979", "--from EPSG:4978 --to EPSG:6318"):
+        assert "no frame" not in geoconv(f"convert - - {flags}", stdin=SINEX).stderr
 
 
 def test_velocities(geoconv):
@@ -228,6 +235,21 @@ def test_velocities(geoconv):
     assert_close(points(result, "vx,vy,vz"), [[-0.01, 0.02, 0.003]], 0)
     for text in (still, "".join(line for line in SP3.splitlines(True) if line[0] != "V")):
         assert "vx" not in table(geoconv("convert - - --to ecef", stdin=text))
+
+
+def test_only_velocities_are_offered_for_turning(geoconv):
+    names = "ns vn(m/s) ve(m/s) vu(m/s) sdvn sdve sdvu"
+    text = POS["degrees"].replace(" ns\n", f" {names}\n").replace(" 9\n", " 9 1 2 3 4 5 6\n")
+    said = geoconv("convert - - --to ecef", stdin=text).stderr
+    assert re.findall(r"--vector (\S+)", said) == ["ve(m/s),vn(m/s),vu(m/s)"]
+    assert "warning" not in said
+
+
+def test_sp3_velocities_can_be_turned(geoconv):
+    # Over the equator at Greenwich, x is up, y is east and z is north.
+    text = SP3.replace("-111044.805800 -10475.672350  21929.418200", f"{26000:14.6f}{0:14}{0:14}")
+    result = geoconv("convert - - --to geodetic --vector vx,vy,vz", stdin=text)
+    assert_close(points(result, "vu,ve,vn")[0], [2029.8880364, -1846.2044804, 138.1387685])
 
 
 def test_sp3_oddities(geoconv):
