@@ -45,7 +45,7 @@ class CylindricalEqualArea(Projection):
 
     A grid point beyond a pole's line, or more than one map's width off the map, gives NaN. The
     error is under 10 nm on the map. Near a pole the map squeezes the meridians, so that latitude
-    comes back less exactly, and within a metre of it comes back as the pole.
+    comes back less exactly, and within 0.4 m of it comes back as the pole.
 
     >>> ease = gc.CylindricalEqualArea(lat_ts=30)
     >>> ease([50, 10, 0]).round(2).tolist()

@@ -72,7 +72,7 @@ class EqualEarth(Projection):
     `unit` of the results.
 
     A grid point outside the map's outline gives NaN. The error is under 10 nm on the map. The
-    poles are lines, near which latitude comes back less exactly, and within a metre of one it
+    poles are lines, near which latitude comes back less exactly, and within 0.4 m of one it
     comes back as the pole.
 
     >>> gc.EqualEarth(lon_0=-90)([34.05, -117.2, 0]).round(2).tolist()
