@@ -49,6 +49,7 @@ FIGURES = {
     "overheads": {
         "ecef.Overheads.track_two_threads_over_a_copy": ("two threads, over `array.copy()`", "×"),
         "ecef.Overheads.track_one_point_over_pyerfa": ("one point a call, over `erfa.gc2gd`", "×"),
+        "ecef.SmallCalls.track_microseconds": ("ten points to ENU, with {}", " µs"),
         "ecef.Sizes.track_1e8_over_1e6": (
             "per point, 1e8 points over 1e6 (output {})",
             "×",
@@ -80,6 +81,14 @@ FIGURES = {
             "×",
         ),
     },
+    "gnss": {
+        "gnss.Time.track_time_over_the_plain_format": ("{}: time over the plain format's", "×"),
+        "gnss.Memory.track_peak": ("{}: peak memory at 5 million fixes", " MB"),
+        "gnss.Memory.track_growth_over_ten_times_the_fixes": (
+            "{}: that peak over the peak at half a million",
+            "×",
+        ),
+    },
     "cluster": {
         "cluster.Cluster.track_million_points_per_second": ("million points a second", ""),
         "cluster.Cluster.track_peak_worker_memory": ("a worker's peak memory", " MB"),
@@ -92,8 +101,9 @@ def run_asv(names):
     commit = subprocess.check_output(["git", "rev-parse", "HEAD"], cwd=ROOT, text=True).strip()
     run = ["run", "--python=same", "--show-stderr", "--set-commit-hash", commit]
     run += ["--bench", f"^({'|'.join(map(re.escape, names))})"]
-    for arguments in (["machine", "--yes"], run):
-        subprocess.run([sys.executable, "-m", "asv", *arguments], cwd=ROOT, check=True)
+    asv = [sys.executable, "-m", "asv"]
+    subprocess.run([*asv, "machine", "--yes"], cwd=ROOT, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run([*asv, *run], cwd=ROOT, check=True)
     newest = max(ROOT.glob(".asv/results/*/*-existing*.json"), key=os.path.getmtime)
     results, found = json.loads(newest.read_text())["results"], {}
     for name in names:
@@ -103,7 +113,7 @@ def run_asv(names):
     return found
 
 
-def run_races(only, turns):
+def run_races(only):
     """For each job, its figures on one thread and on two. Both meet the same runs of the peers."""
     sys.path.insert(0, str(ROOT))
     folder = json.loads((ROOT / "asv.conf.json").read_text())["benchmark_dir"]
@@ -116,7 +126,7 @@ def run_races(only, turns):
             if re.search(only, f"{group.__name__}.{job}"):
                 contest = make(race.POINTS)
                 contest.ours(1)
-                rows[job] = [figure(value, "×") for value in contest.speedups([1, 2], turns)]
+                rows[job] = [figure(value, "×") for value in contest.speedups([1, 2])]
                 print(job, *rows[job], flush=True)
     return rows
 
@@ -208,8 +218,8 @@ def rewrite(name, change):
         page.write_text(marked.sub(lambda old: change(old[0]), page.read_text("utf-8")), "utf-8")
 
 
-def write_races(only, turns):
-    rows = run_races(only, turns)
+def write_races(only):
+    rows = run_races(only)
     rewrite("races", lambda old: merge(old, rows))
     few = {job: rows[job] for job in HEADLINES if job in rows}
     rewrite("headline-races", lambda old: merge(old, few))
@@ -229,22 +239,30 @@ def write_figures(name, only):
     names = [*FIGURES[name], *[CURVE] * (name == "start")]
     if names := [each for each in names if re.search(only, each)]:
         results = run_asv(names)
-        rewrite(name, lambda old: merge(old, figures(results, FIGURES[name])))
+        rows = figures(results, FIGURES[name])
+        rewrite(name, lambda old: merge(old, rows))
+        for label, (value,) in rows.items():
+            print(label, value)
         if results.get(CURVE):
             plot_scripts(results[CURVE])
+            rewrite("curve", lambda _: "![A whole script's time by its size](script-time.png)")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="+", choices=["races", "methods", *FIGURES])
     parser.add_argument("--only", default="", help="a pattern for the benchmarks' names")
-    parser.add_argument("--turns", type=int, default=5, help="turns in each race")
+    parser.add_argument("--turns", type=int, default=5, help="fewer are quicker, and noisier")
     arguments = parser.parse_args()
     if KIND is None:
         parser.error("the docs have columns only for processors with AVX2 or AVX-512")
+    os.environ.pop("GEOCONV_BENCH_QUICK", None)  # whose figures mean nothing
+    os.environ["GEOCONV_BENCH_TURNS"] = str(arguments.turns)
+    # The checkout's code is then what an install would ship.
+    subprocess.run([sys.executable, ROOT / "scripts" / "precompile.py"], check=True)
     for name in arguments.tables:
         if name == "races":
-            write_races(arguments.only, arguments.turns)
+            write_races(arguments.only)
         elif name == "methods":
             write_methods()
         else:

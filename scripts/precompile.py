@@ -13,7 +13,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 # In case time runs out, the commonest jobs come first.
 FIRST = ("_engine", "_geocentric.auto", "_geocentric.forward", "_geocentric.karney", "_local")
-FIRST += ("_projections.utm", "_projections.zones", "_projections.krueger", "_projections.base")
+FIRST += tuple(f"_projections.{m}" for m in ("grid", "krueger", "latitudes", "series", "zones"))
 LAST = "_geocentric"
 
 

@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 QUICK = bool(os.environ.get("GEOCONV_BENCH_QUICK"))
 POINTS = 200_000 if QUICK else 4_000_000
+TURNS = 1 if QUICK else int(os.environ.get("GEOCONV_BENCH_TURNS") or 5)
 THREADED = "transforms84"
 """The peer that always takes every core, and so does not count against one thread."""
 
@@ -21,7 +22,7 @@ class Race:
     """Takes the count of threads."""
     peers: dict[str, Callable[[], object]]
 
-    def speedups(self, counts, turns=1 if QUICK else 5):
+    def speedups(self, counts):
         """For each count of threads, how many times as fast we are as the fastest peer."""
         span = 0 if QUICK else 0.1
         peers = {name: job for name, job in self.peers.items() if counts != [1] or name != THREADED}
@@ -30,7 +31,7 @@ class Race:
             best = min(time for name, time in times.items() if name != THREADED)
             peers = {name: job for name, job in peers.items() if times[name] < 1.5 * best}
         ratios = {n: {name: [] for name in peers if n > 1 or name != THREADED} for n in counts}
-        for _ in range(turns):
+        for _ in range(TURNS):
             theirs = {name: seconds(job, span) for name, job in peers.items()}
             for count in counts:
                 ours = seconds(functools.partial(self.ours, count), span)
@@ -53,8 +54,8 @@ def ratio(job, other):
     """The time of `job` over that of `other`. They take turns, so that both meet any drift."""
     if not QUICK:
         job(), other()
-    rounds, span = (1, 0) if QUICK else (5, 0.2)
-    return statistics.median(seconds(job, span) / seconds(other, span) for _ in range(rounds))
+    span = 0 if QUICK else 0.2
+    return statistics.median(seconds(job, span) / seconds(other, span) for _ in range(TURNS))
 
 
 class _Races:

@@ -11,7 +11,7 @@ import geoconv as gc
 from geoconv._compare.entries import PEERS, enter
 from geoconv._engine.cache.targets import levels
 
-from ._race import POINTS, QUICK, Race, _Races, ratio
+from ._race import POINTS, QUICK, Race, _Races, ratio, seconds
 
 WGS84 = gc.Ellipsoid("WGS84")
 
@@ -83,6 +83,26 @@ class Overheads:
             lambda: [gc.ecef_to_geodetic(point) for _ in range(1000)],
             lambda: [erfa.gc2gd(1, point) for _ in range(1000)],
         )
+
+
+class SmallCalls:
+    """ECEF to ENU for ten points, where the cost is all in reading the arguments."""
+
+    ORIGIN = (46.0, 7.0, 100.0)
+    OPTIONS = {
+        "one origin": {"origin": ORIGIN},
+        "one origin and `out=`": {"origin": ORIGIN, "out": np.empty((10, 3))},
+        "an origin for each point": {"origin": np.tile(ORIGIN, (10, 1))},
+    }
+    param_names = ("options",)
+    params = (list(OPTIONS),)
+
+    def track_microseconds(self, options):
+        call = functools.partial(gc.ecef_to_enu, terrestrial_ecef(10), **self.OPTIONS[options])
+        call()
+        return seconds(call, 0 if QUICK else 0.2) * 1e6
+
+    track_microseconds.unit = "microseconds"
 
 
 class Sizes:

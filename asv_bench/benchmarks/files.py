@@ -13,12 +13,11 @@ import pyproj
 
 import geoconv as gc
 
-from ._race import QUICK
+from ._race import QUICK, TURNS
 
 ROWS = 50_000 if QUICK else 10_000_000
 FEW, MANY = (20_000, 200_000) if QUICK else (5_000_000, 50_000_000)
 BLOCK = 10_000 if QUICK else 1_000_000
-RUNS = 1 if QUICK else 5
 
 # A child's peak memory starts from its parent's, so a small process must be the parent.
 LAUNCHER = """
@@ -93,7 +92,8 @@ def run(command):
 
 def best_seconds(*commands):
     """The least time of each. They take turns, and the first turn also warms the caches."""
-    return np.min([[run(command)[0] for command in commands] for _ in range(RUNS)], axis=0).tolist()
+    turns = [[run(command)[0] for command in commands] for _ in range(TURNS)]
+    return np.min(turns, axis=0).tolist()
 
 
 def ours(rows, suffix):
@@ -122,6 +122,7 @@ class Csv(_Processes):
     def setup_cache(self):
         write_table(ROWS, "csv")
         write_table(ROWS, "txt")
+        run(ours(ROWS, "csv"))  # so that even a single turn finds its bytecode
 
     def track_seconds(self):
         return best_seconds(ours(ROWS, "csv"))[0]

@@ -12,7 +12,7 @@ import numpy as np
 from geoconv._engine.cache import folders, target
 from geoconv._engine.driver import DRIVE
 
-from ._race import QUICK
+from ._race import QUICK, TURNS
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "track_ecef.csv"
 SIZES = [1, 1000] if QUICK else [10**k for k in range(9)]
@@ -37,7 +37,7 @@ def script(library, size):
     return ["-c", SCRIPTS[library].format(points=points, copies=max(size // 1000, 1))]
 
 
-def best_seconds(*jobs, turns=11, new_home=False):
+def best_seconds(*jobs, turns=2 * TURNS + 1, new_home=False):
     """The least time of Python with each list of arguments. They take turns."""
 
     def seconds(arguments):
@@ -91,7 +91,7 @@ class Scripts:
     def setup_cache(self):
         times = {}
         for size in SIZES:
-            turns = 7 if size < 10**6 else 3 if size < 10**7 else 1
+            turns = TURNS + 1 if size < 10**7 else 1
             jobs = [script(library, size) for library in SCRIPTS]
             times[size] = dict(zip(SCRIPTS, best_seconds(*jobs, turns=turns), strict=True))
         return times
