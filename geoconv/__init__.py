@@ -9,7 +9,7 @@ import sys as _sys
 import types as _types
 import typing as _typing
 
-from geoconv import _interop
+from geoconv import _interop  # noqa: F401  (it teaches operations the other containers)
 from geoconv._common.messages import AreaWarning, GeoconvWarning
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._engine import Operation
@@ -20,7 +20,6 @@ from geoconv._geocentric.operations import (
     ecef_to_geodetic,
     geodetic_to_ecef,
 )
-from geoconv._interop import *  # noqa: F403
 from geoconv._version import __version__
 
 __all__ = [
@@ -63,6 +62,7 @@ __all__ = [
     "enu_to_ecef_covariance",
     "enu_to_ecef_velocity",
     "enu_to_geodetic",
+    "for_spark",
     "format_angle",
     "from_crs",
     "from_proj",
@@ -82,8 +82,8 @@ __all__ = [
     "parse_lat_lon",
     "read_file",
     "scan_file",
+    "to_crs",
 ]
-__all__ += _interop.__all__
 
 if _typing.TYPE_CHECKING:
     from geoconv import _datums, _projections
@@ -112,6 +112,8 @@ if _typing.TYPE_CHECKING:
         ellipsoidal_to_geodetic,
         geodetic_to_ellipsoidal,
     )
+    from geoconv._interop.frame_crs import to_crs
+    from geoconv._interop.spark import for_spark
     from geoconv._local import (
         EcefToEnu,
         EcefToEnuVelocity,
@@ -146,6 +148,7 @@ if _typing.TYPE_CHECKING:
 else:
     # A script starts sooner for each part that it does not load. They are tried in this order.
     _PARTS = ("_projections", "_local", "_angles", "_ellipsoidal", "_datums", "_crs", "_plan")
+    _PARTS += ("_interop.frame_crs", "_interop.spark")
     _WHOLLY_PUBLIC = ("_projections", "_datums")
     _NEEDS_POLARS = {"compare": "_compare.table"}
     _NEEDS_POLARS |= dict.fromkeys(["convert_file", "read_file", "scan_file"], "_convert")

@@ -6,7 +6,14 @@ from geoconv._engine.operation import Operation, shared
 from geoconv._engine.primitives import Table, Table32, exact, inlined, read
 from geoconv._engine.program import Program
 from geoconv._engine.runner import evaluate
-from geoconv._engine.signatures import Array, Out, PerPoint, conversion, zoned_conversion
+from geoconv._engine.signatures import (
+    Array,
+    Out,
+    PerPoint,
+    conversion,
+    flat_conversion,
+    zoned_conversion,
+)
 from geoconv._engine.stage import stage
 from geoconv._engine.steps import Step, copy, fill, rename, step, tally, where
 from geoconv._engine.tallies import tallying
@@ -28,6 +35,7 @@ __all__ = [
     "evaluate",
     "exact",
     "fill",
+    "flat_conversion",
     "inlined",
     "read",
     "rename",

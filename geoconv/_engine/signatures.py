@@ -8,11 +8,12 @@ would make it `Any`, and then every call would match its overload. Polars is alw
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import (
     TYPE_CHECKING,
     Any,
     Concatenate,
+    Never,
     ParamSpec,
     Protocol,
     TypeAlias,
@@ -54,6 +55,17 @@ class _Arrow(Protocol):
     def to_pylist(self) -> Any: ...
 
 
+class _Foreign(Protocol):
+    """An Arrow stream, which comes back as a RecordBatchReader."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
+
+
+class _Geometry(Protocol):
+    @property
+    def geom_type(self) -> Any: ...
+
+
 class _Quantity(Protocol):
     def m_as(self, *args: Any, **kwargs: Any) -> Any: ...
 
@@ -69,16 +81,22 @@ PerPoint: TypeAlias = _Value | tuple[_Value, _Value, _Value]
 
 P = ParamSpec("P")
 T = TypeVar("T")
+Y = TypeVar("Y", contravariant=True)
 C = TypeVar("C", bound=_Container)
 K = TypeVar("K", bound="_Chunked | Series | Expr | LazyFrame")
 """Points whose zones come in the same type."""
 _Three: TypeAlias = tuple[T, T, T]
+_Two: TypeAlias = tuple[Array, Array]
+_Other: TypeAlias = _Foreign | _Geometry | Sequence[_Geometry | None]
 _Led: TypeAlias = tuple[T, _Value, _Value]
 """Three columns, of which the first decides."""
 
 
-class Conversion(Protocol[P]):
-    """A function of points, given as one object or as three columns, with the options `P`."""
+class Conversion(Protocol[P, Y]):
+    """A function of points, given as one object or as columns, with the options `P`.
+
+    `Y` is the second of only two columns, which is `Never` where the height is used.
+    """
 
     @overload
     def __call__(self, points: _Led[Expr], /, *_: P.args, **__: P.kwargs) -> Expr: ...
@@ -96,6 +114,14 @@ class Conversion(Protocol[P]):
     def __call__(self, points: C, /, *_: P.args, **__: P.kwargs) -> C: ...
     @overload
     def __call__(self, points: ArrayLike, /, *_: P.args, **__: P.kwargs) -> Array: ...
+    @overload
+    def __call__(self, points: _Other, /, *_: P.args, **__: P.kwargs) -> Any: ...
+    @overload
+    def __call__(self, x: Expr, y: Y, /, *_: P.args, **__: P.kwargs) -> Expr: ...
+    @overload
+    def __call__(self, x: C, y: Y, /, *_: P.args, **__: P.kwargs) -> tuple[C, C]: ...
+    @overload
+    def __call__(self, x: ArrayLike, y: Y, /, *_: P.args, **__: P.kwargs) -> _Two: ...
     @overload
     def __call__(self, x: Expr, y: _Value, z: _Value, /, *_: P.args, **__: P.kwargs) -> Expr: ...
     @overload
@@ -140,6 +166,16 @@ class ZonedConversion(Protocol[P]):
     @overload
     def __call__(self, points: ArrayLike, /, *_: P.args, **__: P.kwargs) -> tuple[Array, Zones]: ...
     @overload
+    def __call__(self, points: _Other, /, *_: P.args, **__: P.kwargs) -> Any: ...
+    @overload
+    def __call__(self, x: Expr, y: _Value, /, *_: P.args, **__: P.kwargs) -> tuple[Expr, Expr]: ...
+    @overload
+    def __call__(self, x: C, y: _Value, /, *_: P.args, **__: P.kwargs) -> tuple[tuple[C, C], C]: ...
+    @overload
+    def __call__(
+        self, x: ArrayLike, y: ArrayLike, /, *_: P.args, **__: P.kwargs
+    ) -> tuple[_Two, Zones]: ...
+    @overload
     def __call__(
         self, x: Expr, y: _Value, z: _Value, /, *_: P.args, **__: P.kwargs
     ) -> tuple[Expr, Expr]: ...
@@ -157,9 +193,16 @@ class ZonedConversion(Protocol[P]):
     ) -> tuple[Columns, Zones]: ...
 
 
-def conversion(function: Callable[Concatenate[Any, Any, Any, P], Any]) -> Conversion[P]:
+def conversion(function: Callable[Concatenate[Any, Any, Any, P], Any]) -> Conversion[P, Never]:
     """Give `function(x, y=None, z=None, /, *, options)` precise types. It is not wrapped."""
-    return cast("Conversion[P]", function)
+    return cast("Conversion[P, Never]", function)
+
+
+def flat_conversion(
+    function: Callable[Concatenate[Any, Any, Any, P], Any],
+) -> Conversion[P, _Value]:
+    """`conversion` for a function that needs no height."""
+    return cast("Conversion[P, _Value]", function)
 
 
 def zoned_conversion(function: Callable[Concatenate[Any, Any, Any, P], Any]) -> ZonedConversion[P]:
@@ -167,11 +210,13 @@ def zoned_conversion(function: Callable[Concatenate[Any, Any, Any, P], Any]) -> 
     return cast("ZonedConversion[P]", function)
 
 
-def method_conversion(method: Callable[Concatenate[Any, Any, Any, Any, P], Any]) -> Conversion[P]:
+def method_conversion(
+    method: Callable[Concatenate[Any, Any, Any, Any, P], Any],
+) -> Conversion[P, _Value]:
     """`conversion` for a method."""
-    return cast("Conversion[P]", method)
+    return cast("Conversion[P, _Value]", method)
 
 
-def with_zones(method: Conversion[P]) -> ZonedConversion[P]:
+def with_zones(method: Conversion[P, _Value]) -> ZonedConversion[P]:
     """The type of `method` in an operation that also gives zones."""
     return cast("ZonedConversion[P]", method)

@@ -98,11 +98,14 @@ class Request:
             x, y = Pair((x, y)), None
         options = self.degrees, self.out, self.threads, self.keep
         result = self.operation._apply(x, y, z, *options, **given)
-        points, *zones = result if self.target.zoned else [result]
+        is_pair = self.target.zoned and isinstance(result, tuple)  # a stream holds its own zones
+        points, *zones = result if is_pair else [result]
         return [*(points if isinstance(points, tuple) else [points]), *zones]
 
     def pack(self, results: Sequence[Any]) -> Any:
         """A flat list of results, in the form that callers get."""
+        if len(results) == 1:
+            return results[0]
         points = results[:-1] if self.target.zoned else results
         packed = points[0] if len(points) == 1 else as_columns(points)
         return (packed, results[-1]) if self.target.zoned else packed
@@ -131,6 +134,13 @@ class Request:
             f"{slot.argument}: {problem}. Columns are matched by name and never by position: "
             f"rename them, or pass three columns in the order {', '.join(kind.columns)}"
         )
+
+    def has_three_columns(self) -> bool:
+        """Whether the points are a table that has them all, as a GeoDataFrame may or may not be."""
+        try:
+            return len(self.find(POINTS, getattr(self.points[0], "columns", ()))) == 3
+        except ValueError:
+            return False
 
     def split(self, table_of: Callable[[Slot, Any], Table | None]) -> Self:
         """This request, with columns in place of each value for which a table is given.

@@ -13,7 +13,7 @@ from geoconv._engine import (
     Out,
     PerPoint,
     Step,
-    conversion,
+    flat_conversion,
     shared,
     step,
     where,
@@ -180,7 +180,7 @@ def geodetic_to_utm(
     return operation._apply(points, lon, h, degrees, out, threads, keep, zone=zone)
 
 
-@conversion
+@flat_conversion
 def utm_to_geodetic(
     points: Any,
     northing: Any = None,

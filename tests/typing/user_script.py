@@ -55,6 +55,11 @@ assert_type(gc.from_crs("EPSG:4978", "EPSG:32632")(xyz), Array)
 assert_type(gc.fit_helmert(xyz, shift(xyz), parameters=3).operation, gc.Helmert)
 assert_type(gc.METHODS["bowring"].citation, str)
 
+# Without heights
+flat, _ = assert_type(gc.geodetic_to_utm(lat, lon), tuple[tuple[Array, Array], Zones])
+assert_type(gc.utm_to_geodetic(*flat, zone=32), tuple[Array, Array])
+assert_type(gc.Utm(zone=32)(lat, lon), tuple[Array, Array])
+
 # Angles
 assert_type(gc.parse_angle("-0°30'"), float)
 assert_type(gc.parse_angle(["1°", "2°"]), Array)
