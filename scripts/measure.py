@@ -171,6 +171,7 @@ def plot_scripts(seconds):
         axes.loglog(*zip(*curve, strict=True), marker="o", label=library)
     axes.set(xlabel="points", ylabel="seconds", title=f"A whole script, ECEF to UTM ({KIND})")
     axes.yaxis.set_major_formatter("{x:g}")
+    axes.tick_params(which="minor", labelleft=False)
     axes.set_ylim(bottom=0.1)
     axes.grid(alpha=0.3)
     axes.legend()
