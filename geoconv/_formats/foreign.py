@@ -25,6 +25,11 @@ _MAGIC = (
     (rb"%PDF-\d", "a PDF document", _AS_CSV),
     (rb"\{\\rtf", "an RTF document", _AS_CSV),
     (rb"[\x0c\x0e].{7}\.FIT", "a Garmin FIT recording", _GPSBABEL),
+    (
+        rb"\x03.[\x01-\x0c][\x01-\x1f].{8}\0\0",
+        "a dBase table",
+        "give the .shp beside it, or " + _AS_CSV,
+    ),
     (rb"fgb\x03", "FlatGeobuf", _OGR),
     (rb"AC10\d\d\0", "a DWG drawing", "save it as DXF, and " + _OGR),
     (rb"SQLite format 3\0", "an SQLite database that is no GeoPackage", _OGR),

@@ -115,12 +115,12 @@ _GIS = (
         takes=("append", "layer"),
     ),
     Format(
-        *("kml", "KML", (".kml",), "gis.reader.KmlReader", "gis.writer.KmlWriter"),
+        *("kml", "KML", (".kml",), "gis.kml.KmlReader", "gis.writer.KmlWriter"),
         magic=_XML + rb"kml\b",
         **_OGR,
     ),
     Format(
-        *("kmz", "Zipped KML", (".kmz",), "gis.reader.KmzReader"),
+        *("kmz", "Zipped KML", (".kmz",), "gis.kml.KmzReader"),
         magic=rb"PK\x03\x04",
         probe="gis.documents.is_kmz",
         **_OGR,

@@ -2,7 +2,9 @@
 
 import contextlib
 import dataclasses
+import os
 import tempfile
+import threading
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -18,6 +20,7 @@ from geoconv._formats.text.decoding import Text
 from geoconv._formats.text.delimited import DelimitedReader
 
 _HEADER_ROWS = 50
+_ONE_AT_A_TIME = threading.Lock()
 
 
 def is_workbook(start: bytes, path: Path) -> bool:
@@ -29,9 +32,24 @@ def is_workbook(start: bytes, path: Path) -> bool:
 
 
 @contextlib.contextmanager
+def _hushed() -> Iterator[None]:
+    """Rust prints a panic straight to the process's standard error."""
+    with _ONE_AT_A_TIME, contextlib.ExitStack() as stack:
+        with (
+            contextlib.suppress(OSError),
+            Path(os.devnull).open("wb") as nowhere,
+        ):  # it may have none
+            stack.callback(os.close, kept := os.dup(2))
+            stack.callback(os.dup2, kept, 2)
+            os.dup2(nowhere.fileno(), 2)
+        yield
+
+
+@contextlib.contextmanager
 def _reading() -> Iterator[None]:
     try:
-        yield
+        with _hushed():
+            yield
     except (KeyboardInterrupt, SystemExit, DataError):
         raise
     except BaseException as error:  # damage can make calamine panic, which is no Exception

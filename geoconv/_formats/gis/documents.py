@@ -18,6 +18,9 @@ from geoconv._common.messages import bad_data
 
 LARGEST = 1 << 30
 _SNIFFED = 1 << 14  # more than any driver looks at to know a file
+_FEATURE: dict[str, Any] = {"type": "Feature"}
+_DEPTHS = {"point": 0, "multipoint": 1, "linestring": 1, "multilinestring": 2}
+_DEPTHS |= {"polygon": 2, "multipolygon": 3}
 _DECLARATION = re.compile(r"\s*(<\?xml[^>]*>)?")
 
 
@@ -103,10 +106,10 @@ def only_kml(body: bytes) -> bytes:
 def checked_json(text: str) -> dict[str, Any]:
     """The members of a whole GeoJSON object, less its features. `numbered` is added, which says
     whether those have numbers for `id`."""
-    numbered = False
+    numbered, count = False, 0
 
     def look(pairs: list[tuple[str, Any]]) -> dict[str, Any] | None:
-        nonlocal numbered
+        nonlocal numbered, count
         for key, value in pairs:
             if isinstance(value, dict) and key.lower().startswith("crs"):
                 sorts = [str(v).lower() for k, v in value.items() if k.lower().startswith("type")]
@@ -118,8 +121,10 @@ def checked_json(text: str) -> dict[str, Any]:
         found = dict(pairs)
         if found.get("type") != "Feature":
             return found
+        count += 1
+        _check_geometry(found.get("geometry"), f"feature {count}")
         numbered |= isinstance(found.get("id"), int)
-        return {"crs": found["crs"]} if "crs" in found else _NOTHING
+        return _FEATURE | {"crs": found["crs"]} if "crs" in found else _FEATURE
 
     try:
         top = json.loads(text, object_pairs_hook=look, parse_float=len, strict=False)
@@ -127,7 +132,36 @@ def checked_json(text: str) -> dict[str, Any]:
         raise bad_data("it is truncated, damaged or not GeoJSON ({})", error) from None
     if not isinstance(top, dict):
         raise bad_data("it is JSON, but not GeoJSON")
+    if top.get("type") == "FeatureCollection":
+        features = top.get("features")
+        for number, each in enumerate(features if isinstance(features, list) else [features], 1):
+            if not isinstance(each, dict) or each.get("type") != "Feature":
+                raise bad_data("item {} of its features is no Feature", number)
+    elif top.get("type") != "Feature":
+        _check_geometry(top, "its geometry")
     return {"crs": top.get("crs"), "numbered": numbered}
 
 
-_NOTHING: dict[str, Any] = {}
+def _check_geometry(geometry: Any, where: str) -> None:
+    """GDAL leaves out a geometry that it cannot read, and gives a missing height the value 0."""
+    if geometry is None:
+        return
+    sort = str(geometry.get("type")).lower() if isinstance(geometry, dict) else None
+    if sort == "geometrycollection" and isinstance(geometry.get("geometries"), list):
+        for each in geometry["geometries"]:
+            _check_geometry(each, where)
+        return
+    if sort not in _DEPTHS or "coordinates" not in geometry:
+        raise bad_data("{} has no geometry that GeoJSON defines", where)
+    positions = [geometry["coordinates"]] if geometry["coordinates"] else []
+    try:
+        for _ in range(_DEPTHS[sort]):
+            positions = [inner for outer in positions for inner in outer]
+        sizes = {min(len(each), 3) for each in positions}
+        are_numbers = all(isinstance(n, int | float) for each in positions for n in each)
+    except TypeError:
+        are_numbers = False
+    if not are_numbers or sizes & {0, 1}:
+        raise bad_data("{} has a position that is not two or three numbers", where)
+    if len(sizes) > 1 and "polygon" not in sort:
+        raise bad_data("{} has heights for only some of its positions", where)

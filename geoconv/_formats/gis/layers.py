@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import textwrap
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -33,7 +34,7 @@ def gdal(trouble: str) -> Iterator[list[str]]:
         except DataError:
             raise
         except Exception as error:  # from GDAL, GEOS and Arrow, which share no base
-            raise bad_data("{} ({})", trouble, error) from None
+            raise bad_data("{} ({})", trouble, textwrap.shorten(str(error), 200)) from None
     complaints += [str(each.message) for each in caught if each.category is RuntimeWarning]
 
 

@@ -1,4 +1,4 @@
-"""KML, GeoJSON, GeoPackage and shapefiles, through pyogrio. A layer is held whole."""
+"""GeoJSON, GeoPackage and shapefiles, through pyogrio. A layer is held whole."""
 
 import dataclasses
 import re
@@ -18,15 +18,12 @@ from geoconv._formats.contract import BATCH_ROWS, Batch, Reader, Reading, counti
 from geoconv._formats.crs import system_of
 from geoconv._formats.gis import documents
 from geoconv._formats.gis.layers import Layer, beside, gdal, read_layer
-from geoconv._formats.gis.points import AT_SEA_LEVEL, axis_names, lay_out
+from geoconv._formats.gis.points import axis_names, lay_out
 from geoconv._formats.table import pick_layer
 from geoconv._plan.system import WGS84, Heights, System
 
-FOR_DRAWING = ("altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon")
-"""The fields that GDAL makes of how a KML placemark looks."""
 
-
-class _LayerReader(Reader):
+class LayerReader(Reader):
     options: dict[str, Any] = {}  # noqa: RUF012
     """For GDAL's driver."""
     with_ids = False
@@ -127,6 +124,25 @@ def _rows_in_dbase(path: Path) -> int:
     return int(min(count, max(0, path.stat().st_size - header) // max(1, size)))
 
 
+def _shapes_in(path: Path, index: Path) -> int:
+    """GDAL gives an empty row for a shape that is cut off, or is not where the index says.
+
+    Places and lengths are in words of two bytes (ESRI Shapefile Technical Description, 1998).
+    """
+    content, listing = np.fromfile(path, "u1"), np.fromfile(index, ">u4").astype(np.int64)
+    if len(listing) < 25 or len(listing) % 2 == 0 or listing[6] != 2 * len(listing):
+        raise bad_data("its index {} is truncated or damaged", index.name)
+    starts, lengths = 2 * listing[25::2], 2 * listing[26::2]
+    if len(content) < (starts + 8 + np.maximum(lengths, 4)).max(initial=100):
+        raise bad_data("it is truncated, or its index {} is damaged", index.name)
+    heads = np.lib.stride_tricks.sliding_window_view(content, 12)[starts]
+    sorts, sort = heads.view("<u4")[:, 2], content[32]
+    fits = lengths == 2 * heads.view(">u4")[:, 1].astype(np.int64)
+    if len(bad := np.flatnonzero(~fits | ((sorts != 0) & (sorts != sort)))):
+        raise bad_data("shape {} is damaged, or is not where {} says", bad[0] + 1, index.name)
+    return len(starts)
+
+
 def _plainly_named(path: Path, folder: Path, suffix: str, companions: Collection[str] = ()) -> Path:
     """The file, or a copy if GDAL would read a meaning into its name, as it does into a.zip!b."""
     if path.suffix.lower() == suffix and not re.search(r"[!;?#]|^/vsi", str(path.absolute())):
@@ -137,7 +153,7 @@ def _plainly_named(path: Path, folder: Path, suffix: str, companions: Collection
     return Path(shutil.copyfile(path, folder / f"input{suffix}"))
 
 
-class GeoPackageReader(_LayerReader):
+class GeoPackageReader(LayerReader):
     description = "GeoPackage"
 
     def prepare(self, path: Path, folder: Path) -> str:
@@ -147,21 +163,19 @@ class GeoPackageReader(_LayerReader):
         return str(_plainly_named(path, folder, ".gpkg"))
 
 
-class ShapefileReader(_LayerReader):
+class ShapefileReader(LayerReader):
     description = "shapefile"
 
     def prepare(self, path: Path, folder: Path) -> str:
         with path.open("rb") as file:
-            start = file.read(28)
-        if start[:4] != b"\0\0\x27\x0a":
-            raise bad_data("it is not a shapefile")
+            if file.read(4) != b"\0\0\x27\x0a":
+                raise bad_data("it is not a shapefile")
         index, attributes = (beside(path, suffix) for suffix in (".shx", ".dbf"))
+        if index == path:
+            raise bad_data("it is the index of a shapefile; give the .shp")
         if not index.is_file():
             raise bad_data("a shapefile needs its index {} beside it", index.name)
-        # GDAL reads past the end of a file, and gives empty rows.
-        shapes = (index.stat().st_size - 100) // 8
-        if 2 * int.from_bytes(start[24:], "big") > path.stat().st_size:
-            raise bad_data("it is truncated: it is shorter than its header says")
+        shapes = _shapes_in(path, index)
         if not attributes.is_file():
             self.warn("it has no attributes, as {} is not beside it", attributes.name)
         elif (rows := _rows_in_dbase(attributes)) != shapes:
@@ -174,7 +188,7 @@ class ShapefileReader(_LayerReader):
         return str(_plainly_named(path, folder, ".shp", (".shx", ".dbf", ".prj", ".cpg")))
 
 
-class GeoJsonReader(_LayerReader):
+class GeoJsonReader(LayerReader):
     """RFC 7946, and the member `crs` of the specification of 2008."""
 
     description = "GeoJSON"
@@ -194,69 +208,3 @@ class GeoJsonReader(_LayerReader):
         if not self._crs or re.fullmatch(r".*(CRS:?84|EPSG:+4326)", str(name)):
             return System.of_crs(WGS84, heights=Heights("h"))
         return super().system(dataclasses.replace(layer, crs=str(name or self._crs)))
-
-
-def _filled(attributes: pl.DataFrame) -> pl.DataFrame:
-    """Less the columns that a format offers and the file does not use."""
-    empty = [c.name for c in attributes if c.null_count() == len(c) or (c.cast(str) == "").all()]
-    return attributes.drop(empty)
-
-
-def _renamed(attributes: pl.DataFrame, new: dict[str, str]) -> pl.DataFrame:
-    """Where a new name is free."""
-    return attributes.rename(
-        {a: b for a, b in new.items() if a in attributes and b not in attributes}
-    )
-
-
-class KmlReader(_LayerReader):
-    description = "KML"
-    options = {"datetime_as_string": True}  # noqa: RUF012
-
-    def content(self, path: Path) -> bytes:
-        return documents.content_of(path)
-
-    def system(self, layer: Layer) -> System:
-        return AT_SEA_LEVEL
-
-    def prepare(self, path: Path, folder: Path) -> str:
-        text = documents.decoded(self.content(path), self.reading.encoding)
-        (folder / "main.kml").write_bytes(documents.only_kml(documents.checked_xml(text, "kml")))
-        if "<NetworkLink" in text:
-            self.warn("it links to other files, which geoconv does not follow")
-        # GDAL keeps only the first and last times of a track.
-        tracks = "".join(re.findall(r"(?s)<gx:Track\b.*?</gx:Track>", text))
-        self._times = re.findall(r"<when>\s*([^<\s]*)", tracks)
-        return str(folder / "main.kml")
-
-    def tidy(self, layer: Layer) -> Layer:
-        attributes = layer.attributes.with_columns(pl.col("^altitudeMode$").cast(pl.String))
-        modes = attributes.get_column("altitudeMode", default=pl.Series([""] * attributes.height))
-        mode, z = modes.fill_null("").gather(layer.feature), layer.at[:, 2]
-        attributes = _filled(attributes.drop(FOR_DRAWING, strict=False))
-        attributes = _renamed(attributes, {"Name": "name", "timestamp": "time"})
-        if "id" in attributes and attributes["id"].str.contains(r"^points\.\d+$").all():
-            attributes = attributes.drop("id")  # which GDAL made up as it wrote them
-        attributes = _renamed(attributes, {"id2": "id"})
-        own = []
-        if (relative := mode.str.starts_with("relative").to_numpy() & (z != 0)).any():
-            own.append(pl.Series("above_ground", np.where(relative, z, np.nan), nan_to_null=True))
-            self.warn("heights that are relative to the ground were moved to a column of their own")
-        if layer.line.any() and len(self._times) == np.count_nonzero(layer.line):
-            places = pl.Series(np.cumsum(layer.line > 0) - 1).set(pl.Series(layer.line == 0), None)
-            own.append(pl.Series("time", self._times).gather(places))
-        # A point that is drawn on the ground has 0 for want of a height.
-        z[relative | ((z == 0) & (mode != "absolute").to_numpy())] = np.nan
-        if not own:
-            return dataclasses.replace(layer, attributes=attributes)
-        names = unique([column.name for column in own], attributes.columns)
-        columns = [column.gather(layer.feature) for column in attributes]
-        attributes = pl.DataFrame([*columns, *map(pl.Series.alias, own, names)])
-        return dataclasses.replace(layer, attributes=attributes, feature=np.arange(len(z)))
-
-
-class KmzReader(KmlReader):
-    description = "KMZ"
-
-    def content(self, path: Path) -> bytes:
-        return documents.kml_in(path)

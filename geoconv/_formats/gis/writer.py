@@ -15,9 +15,9 @@ from geoconv._common.messages import bad_data, bad_request, listed
 from geoconv._formats.cells import as_text
 from geoconv._formats.contract import Batch, Mask, Writer, unique
 from geoconv._formats.crs import crs_of, declare, system_of, xyz_of
+from geoconv._formats.gis.kml import FOR_DRAWING
 from geoconv._formats.gis.layers import gdal, whole_crs
 from geoconv._formats.gis.points import to_wkb, wgs84_axes
-from geoconv._formats.gis.reader import FOR_DRAWING
 from geoconv._plan.system import System
 
 _GEOMETRY = "geoconv geometry"

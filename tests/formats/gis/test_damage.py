@@ -28,7 +28,7 @@ def damaged(content, rng):
 
 
 @pytest.mark.parametrize("name", [*SURVEY, "a.gpx", "a.kml", "a.geojson", "a.ods", *BINARY])
-def test_damage(name):
+def test_damage(name, capfd):
     source, flags = "a.shp" if name in BINARY[2:6] else name, []
     if name in SURVEY:
         write(name, SURVEY[name])
@@ -44,6 +44,22 @@ def test_damage(name):
         assert result.exit_code == 0 or f"error: {source}: " in result.stderr
         assert not list(Path().glob(".*"))
         Path("out.csv").unlink(missing_ok=True)
+    assert not capfd.readouterr().err  # from a library, past Python
+
+
+def test_a_library_that_panics_gives_one_line(geoconv, capfd):
+    samples.save("a.xls")
+    write("a.xls", Path("a.xls").read_bytes()[:-3])
+    assert len(geoconv("convert a.xls o.csv --to ecef", 1).stderr.splitlines()) == 1
+    assert not capfd.readouterr().err
+
+
+def test_a_shape_that_is_not_where_its_index_says(geoconv):
+    samples.save("a.shp")
+    index = bytearray(Path("a.shx").read_bytes())
+    index[111] -= 2
+    write("a.shx", bytes(index))
+    assert "shape 2 is damaged" in geoconv("convert a.shp o.csv --to ecef", 1).stderr
 
 
 @pytest.mark.parametrize("name", ["a.gpx", "a.kml", "a.kmz", "a.geojson", "a.gpkg", "a.shp"])

@@ -104,6 +104,51 @@ def test_a_kml_track_keeps_its_times(geoconv):
     assert (found["time"], found["elevation"]) == (times, ["3.0", "6.0"])
 
 
+def test_a_moment_with_no_position(geoconv):
+    inner = "".join(f"<when>2024-05-0{day}</when>" for day in "123")
+    inner += "<gx:coord>1 2 3</gx:coord><gx:coord/><gx:coord>4 5 6</gx:coord>"
+    write("a.kml", kml(f"<Placemark><gx:Track>{inner}</gx:Track></Placemark>"))
+    assert table(read(geoconv, "a.kml"))["lat"] == ["2.0", "", "5.0"]
+
+
+@pytest.mark.parametrize("bad", ["8,5,47,4,500", "8.5,4x7.4,500", "8.5 47.4", "8.5,47.4,5.0.0"])
+def test_a_bad_position_in_kml(geoconv, bad):
+    write("a.kml", kml(placemark("LineString", f"\n1, 2, 3\n{bad}\n4,5,6\n")))
+    assert f"line 5: cannot read '{bad}'" in geoconv("convert a.kml - --to utm", 1).stderr
+
+
+@pytest.mark.parametrize(
+    ("bad", "says"),
+    [
+        (feature("Point", ["8.5", "47.4"]), "feature 2 has a position that is not"),
+        (feature("Point", [8.5, 47.4, None]), "feature 2 has a position that is not"),
+        (feature("LineString", [1, 2]), "feature 2 has a position that is not"),
+        (feature("LineString", [[1, 2, 3], [4, 5]]), "feature 2 has heights for only some"),
+        (feature("Spot", [1, 2]), "feature 2 has no geometry"),
+        ({"type": "Point", "coordinates": [1, 2]}, "item 2 of its features"),
+    ],
+    ids=range(6),
+)
+def test_a_bad_feature_in_geojson(geoconv, bad, says):
+    write("a.geojson", geojson(feature("Point", [1, 2, 3]), bad))
+    assert says in geoconv("convert a.geojson - --to utm", 1).stderr
+
+
+def test_a_bad_point_in_gpx_is_a_bad_row(geoconv):
+    write("a.gpx", gpx().replace('"-12.', '"-1x2.'))
+    assert "line 4, point 2, column 'lat'" in geoconv("convert a.gpx o.csv --to utm", 1).stderr
+    assert table(read(geoconv, "a.gpx", "--on-error drop"))["name"] == NAMES[:1]
+
+
+def test_routes_links_and_quality_in_gpx():
+    point = '<rtept lat="1" lon="2"><ele> 3 </ele><link href="u"><text>t</text></link>'
+    point += "<name>&lt;a&gt;</name><sat>5</sat><hdop>0.8</hdop></rtept>"
+    write("a.gpx", gpx(f"<rte><name>R</name>{point}</rte><rte>{point * 2}</rte>"))
+    found = gc.read_file("a.gpx")
+    assert found.select("^route.*$").rows() == [(0, 0, "R"), (1, 0, None), (1, 1, None)]
+    assert found.row(0)[3:] == ("u", "t", "<a>", 5, 0.8, 1, 2, 3)
+
+
 def test_every_sort_of_geometry(geoconv):
     features = [
         feature("Point", [1, 2], n="flat"),
@@ -173,6 +218,8 @@ def test_attributes_may_stand_in_for_the_geometry(geoconv):
 
 def test_a_shapefile_needs_its_other_files(geoconv):
     samples.save("a.shp")
+    for other in ("a.shx", "a.dbf"):
+        assert "give the .shp" in geoconv(f"convert {other} - --to utm", 1).stderr
     Path("a.dbf").write_bytes(Path("a.dbf").read_bytes()[:-30])
     assert "damaged" in geoconv("convert a.shp - --to utm", 1).stderr
     Path("a.dbf").unlink()
