@@ -64,13 +64,13 @@ def _x_is_second(system: System) -> bool:
 
 
 def xyz_of(layout: Layout, what: str) -> list[str]:
-    """The converted columns in the order X, Y, Z, for `what`, a file that holds one system."""
+    """The converted columns in the order X, Y and perhaps Z, for `what`, a file with one CRS."""
     system = layout.system
     if system.kind.zoned:
         raise bad_request("{} has one CRS, so it needs one {zone}, such as 32 or -32", what)
     if system.columns[0] in ("north", "azimuth", "beta"):
         raise bad_request("{} cannot hold {} coordinates; write a table", what, system)
-    first, second, *rest = layout.new
+    first, second, *rest = (name for name in layout.new if name in layout.names)
     return [second, first, *rest] if _x_is_second(system) else [first, second, *rest]
 
 

@@ -56,6 +56,8 @@ def find_source(
     system = _with_parameters(system, declared, options, has_zones=bool(zone))
     if record:
         note(record.verdict(system))
+    elif options.from_ is not None and declared.crs and not is_same_place(system, declared):
+        note(warning("it declares {}, but was taken as {}, as asked", declared, system))
     source = Source(system, coordinates, options.height)
     source = dataclasses.replace(
         source,

@@ -45,7 +45,7 @@ class _LayerWriter(Writer):
             return None
         if not self._holds(crs):
             raise bad_request("{} cannot hold the CRS {}; write GeoParquet", self.title, crs.name)
-        self.tells = "system"
+        self.tells = "system" if self.layout.system.epoch is None else "nothing"
         return crs.to_wkt()
 
     def _holds(self, crs: Any) -> bool:

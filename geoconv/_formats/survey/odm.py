@@ -77,7 +77,8 @@ class OdmWriter(RowWriter):
         self._columns = wanted
         self.leave_out_all_but(wanted)
         code = None if crs.is_bound else crs.to_epsg()
-        if code and is_metric(crs) and (system.heights.kind, system.heights.metres) == ("h", 1):
+        rest = system.heights.kind, system.heights.metres, system.epoch
+        if code and is_metric(crs) and rest == ("h", 1, None):
             self.tells = "system"
         with warnings.catch_warnings(action="ignore"):  # that a PROJ string says less than WKT
             self.put(f"{f'EPSG:{code}' if code else crs.to_proj4()}\n".encode())

@@ -68,6 +68,21 @@ def test_text_stays_text(suffix):
         assert names[-len(TEXTS) :] == TEXTS
 
 
+@pytest.mark.parametrize("suffix", ["gpx", "kml", "geojson", "gpkg", "shp", "geoparquet"])
+def test_points_with_no_heights(geoconv, suffix):
+    write("a.csv", "name,lat,lon\na,1,2\n")
+    assert "warning" not in geoconv(f"convert a.csv b.{suffix} --to geodetic").stderr
+    assert suffix == "gpx" or not opened(f"b.{suffix}").has_z.any()
+    assert gc.read_file(f"b.{suffix}").rows() == [("a", 1, 2)]
+
+
+@pytest.mark.parametrize("name", ["b.gpkg", "b.shp", "b.geoparquet"])
+def test_an_epoch_is_remembered(geoconv, name):
+    write_points("a.csv", "lat,lon,h", LLH)
+    geoconv(f"convert a.csv {name} --from EPSG:7912 --epoch 2020.5 --to geodetic")
+    assert "--epoch 2020.5" in geoconv(f"convert {name} - --to geodetic").stderr
+
+
 def test_geojson_is_that_of_rfc_7946(geoconv):
     write("a.csv", "n,lat,lon,h\na,47.123456789012344,8.5,500.25\nb,1,2,\nc,,,\n")
     geoconv("convert a.csv b.geojson --to EPSG:4326")

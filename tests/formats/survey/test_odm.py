@@ -65,3 +65,17 @@ def test_from_a_table(geoconv):
     assert "'a b.jpg'" in geoconv(line, 1).stderr
     write("a.csv", "lat,lon,h\n48.5,9.2,448.2\n")
     assert "column called image" in geoconv(line, 2).stderr
+
+
+def test_from_against_its_first_line(geoconv):
+    write("a.txt", "WGS84 UTM 32N\n589000 6640000 43.8 800 600 a.jpg\n")
+    line = "convert a.txt - --to geodetic --from"
+    assert "warning: it declares EPSG:32632" in geoconv(f"{line} EPSG:32633").stderr
+    for same in ("EPSG:32632", "utm --zone 32"):
+        assert "warning" not in geoconv(f"{line} {same}").stderr
+
+
+def test_images_with_no_heights(geoconv):
+    write("a.csv", "image,lat,lon\na.jpg,1,2\n")
+    result = geoconv("convert a.csv - --to geodetic --to-format odm")
+    assert result.stdout == "EPSG:4326\na.jpg 2 1\n"

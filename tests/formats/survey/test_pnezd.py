@@ -84,3 +84,9 @@ def test_points_with_no_names_are_numbered(geoconv):
 def test_other_systems_are_refused(geoconv, target, says):
     write("a.csv", "lat,lon,h\n1,2,3\n")
     assert says in geoconv(f"convert a.csv - --to {target} --to-format pnezd", 2).stderr
+
+
+def test_points_with_no_heights(geoconv):
+    write("a.csv", "name,easting,northing\nA,500000,5000000\n")
+    line = "convert a.csv - --from EPSG:32632 --to EPSG:32632 --to-format pnezd --decimals 1"
+    assert geoconv(line).stdout == "A,5000000.0,500000.0,\n"
