@@ -29,11 +29,11 @@ def _files_go_to_a_scratch_folder(request, monkeypatch):
 
 @pytest.fixture
 def geoconv():
-    """Runs a command line in this process, and checks its exit status."""
+    """Runs a command line in this process, and checks its exit status. None is any failure."""
 
     def run(line, status=0, stdin=None):
         result = CliRunner().invoke(main, shlex.split(line), stdin, catch_exceptions=False)
-        assert result.exit_code == status, result.stderr
+        assert result.exit_code in ((1, 2) if status is None else (status,)), result.stderr
         return result
 
     return run

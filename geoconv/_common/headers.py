@@ -87,7 +87,7 @@ _PARTS = _by_word(
         "unit": "unit units uom einheit unite unidad",
     }
 )
-_FUSED_PART = re.compile(r"(lat|long|lon)(" + "|".join(_PARTS) + ")")
+_FUSED_PART = re.compile(r"(?!long$)(lat|long|lon)(" + "|".join(_PARTS) + ")")
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ß": "ss", "ł": "l"})
 
 

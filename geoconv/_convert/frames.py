@@ -62,7 +62,7 @@ def read_file(path: PathLike, to: Any = None, **keywords: Unpack[Keywords]) -> p
     ['time', 'easting', 'northing', 'h', 'zone', 'satellites']
     """
     options, note = _options(to, keywords), once(functools.partial(warn_of, path), [])
-    return pl.concat(_frames(as_path(path), options, note))
+    return pl.concat([*_frames(as_path(path), options, note)])
 
 
 def scan_file(path: PathLike, to: Any = None, **keywords: Unpack[Keywords]) -> pl.LazyFrame:

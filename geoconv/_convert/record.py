@@ -117,6 +117,10 @@ class Record:
             given["from_"] = _spelled(flat(as_crs(system.datum).geodetic_crs))
         elif not _is_wgs84(system):
             given["ellipsoid"] = system.ellipsoid.name or "NAME"
+        is_flat = system.has_height and not (system.crs and system.crs.height)
+        if ":" in given["from_"] and is_flat and heights.kind == "h" and not heights.loose:
+            base = _spelled(flat(as_crs(system.datum).geodetic_crs)) or ""
+            given["from_"] += "+" + base.removeprefix("EPSG:")  # which PROJ reads as 3-D
         if len(given["from_"]) > 80:
             given["from_"] = "CRS"
         if self.position != [*system.columns][: len(self.position)]:

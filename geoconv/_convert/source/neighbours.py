@@ -51,6 +51,7 @@ def unheeded(table: Table, source: Source, is_told: bool) -> Iterator[Message]:
                 values = sorted(table.values(name))
                 is_code = {"epsg", "srid", "crs"} & {*words_of(name)}
                 said += [(where, f"EPSG:{v}" if v.isdigit() and is_code else v) for v in values]
+                said += [(where, f"datum {value}") for value in values]
         for where, text in said:
             if found := _OTHER_SYSTEM.search(text):
                 doubt = "{} says {!r}, but the points were taken as WGS 84; give {from_} if not"
