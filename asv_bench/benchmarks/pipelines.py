@@ -22,6 +22,7 @@ STREAMED = 1_000_000 if QUICK else 100_000_000
 # The peak is VmHWM where there is one, since ru_maxrss starts from that of the parent process.
 STREAM = """
 import pathlib, re, resource, duckdb, geoconv as gc
+duckdb.sql("set enable_progress_bar = false")
 query = "select i as id, 45 + i / 1e7 as lat, 6 + i / 2e7 as lon from range({rows}) t(i)"
 reader = gc.from_crs(4326, 32632)(duckdb.sql(query), keep=True)
 assert sum(batch.num_rows for batch in reader) == {rows}
@@ -37,7 +38,7 @@ def positions(count):
 
 
 class Geometries:
-    """A million vertices from WGS 84 to UTM. Both sides look the transformation up each time."""
+    """A million vertices from WGS 84 to UTM."""
 
     params = (["lines", "polygons", "points"],)
     param_names = ("geometry",)

@@ -60,6 +60,8 @@ def is_columns(points: Any) -> bool:
 
     Two members that each hold three numbers, or whole points, are rows.
     """
+    if type(points) is Pair:
+        return True
     if not isinstance(points, tuple) or len(points) not in (2, 3) or is_record(points):
         return False
     if all(isinstance(member, tuple) and len(member) == len(points) for member in points):
@@ -70,7 +72,7 @@ def is_columns(points: Any) -> bool:
         )
     if all(np.isscalar(member) for member in points):
         return False
-    if len(points) == 3 or type(points) is Pair:
+    if len(points) == 3:
         return True
     return not any(shape and shape[-1] == 3 for shape in shapes_of(points))
 

@@ -33,6 +33,7 @@ PER_POINT = {"origin": ("lat0", "lon0", "h0"), "zone": ("zone",), "epoch": ("epo
 """The options that may vary by point, and the lanes that they arrive in."""
 NUMBERS = frozenset({float, int, np.float64})
 
+_PADDED = 1000  # numbers: up to here, adding heights costs less than describing two columns
 _HINTS = {
     "origin": "origin=(lat, lon, h), one or one per point",
     "zone": "zone=32 (north) or zone=-32 (south), one or one per point, or a table's zone column",
@@ -165,6 +166,12 @@ def shortcut(
                     return None
                 program.run_packed(x.ravel(), out.ravel())
                 return out
+            is_flat = x.dtype is _FLOAT64 and x.shape[-1:] == (2,) and op._carries_height
+            if is_flat and x.size <= _PADDED and out is None:
+                padded = np.zeros((*x.shape[:-1], 3))
+                padded[..., :2] = x
+                program.run_packed(padded, padded)
+                return padded[..., :2].copy()
         elif out is None:
             point = x if is_whole else (x, y) if z is None else (x, y, z)
             if (

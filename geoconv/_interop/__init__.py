@@ -39,7 +39,7 @@ def is_stream(cls: type) -> bool:
     if not hasattr(cls, "__arrow_c_stream__"):
         return False
     homes = {base.__module__.partition(".")[0] for base in cls.__mro__}
-    is_known = homes & {"pandas", "polars", "pyarrow"} and not hasattr(cls, "read_next_batch")
+    is_known = homes & {"pandas", "polars", "pyarrow"} and hasattr(cls, "__len__")
     return not is_known and (hasattr(cls, "columns") or not hasattr(cls, "__array__"))
 
 

@@ -16,7 +16,7 @@ from geoconv._crs.systems import flat, unbound
 from geoconv._datums import Geoid
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._engine import Kind, Operation
-from geoconv._engine.operation import Chain, Inverse
+from geoconv._engine.operation import Chain, Inverse, shared
 from geoconv._geocentric.operations import EcefToGeodetic, GeodeticToEcef
 from geoconv._plan import from_crs
 from geoconv._plan.system import System, geocentric, geographic
@@ -38,11 +38,16 @@ _PROJ_KEYS = {key: key for key in ("lat_0", "lon_0", "lat_1", "lat_2", "lat_ts",
 _PROJ_KEYS |= {"false_easting": "x_0", "false_northing": "y_0"}
 
 
-def to_crs(frame: Any, crs: Any, /, *, epoch: Any = None, **options: Any) -> Any:
+_between = shared(lambda source, target, *options: from_crs(source, target, **dict(options)))
+
+
+def to_crs(
+    frame: Any, crs: Any, /, *, epoch: Any = None, threads: int | None = None, **options: Any
+) -> Any:
     """A GeoSeries or GeoDataFrame in another CRS, as `frame.to_crs(crs)` gives it.
 
     The source is the frame's own CRS. `options` are those of `from_crs`, such as `accuracy` and
-    `grid_dirs`, and `epoch` is that of an operation's call. The index and other columns stay.
+    `grid_dirs`, and `epoch` and `threads` those of a call. The index and other columns stay.
 
     >>> import geopandas
     >>> peak = geopandas.GeoSeries.from_xy([7.658], [45.977], crs=4326)
@@ -56,16 +61,20 @@ def to_crs(frame: Any, crs: Any, /, *, epoch: Any = None, **options: Any) -> Any
         raise ValueError("the frame has no CRS to convert from; give it one with set_crs")
     if isinstance(epoch, str) and epoch in getattr(frame, "columns", ()):
         epoch = frame[epoch]
-    source, target = geometry.crs, as_crs(split_epoch(crs)[0])
+    undated, year = split_epoch(crs)
+    source, target = geometry.crs, as_crs(undated)
     # Without Z there are no heights, and so no need of a geoid.
     has_heights = len(source.axis_info) + len(target.axis_info) > 4
     if is_lowered := has_heights and not target.is_geocentric and not geometry.has_z.any():
-        source, crs = flat(source), flat(target) if len(target.axis_info) > 2 else crs
-    operation = from_crs(source, crs, **options)
+        source, crs = flat(source), f"{flat(target).to_wkt()}@{year}" if year else flat(target)
+    operation = _between(source, crs, *options.items())
+    if any(each.missing for each in operation.candidates):  # which may have come by the next call
+        operation = from_crs(source, crs, **options)
+    convert = functools.partial(operation, epoch=epoch, threads=threads)
     if operation._carries_height or target.is_geocentric or geometry.has_z.any():
-        result = operation(geometry, epoch=epoch)
+        result = convert(geometry)
     else:  # PROJ takes some 2-D systems through 3-D, at a height of 0
-        result = operation(geometry.force_3d(), epoch=epoch).force_2d().rename(geometry.name)
+        result = convert(geometry.force_3d()).force_2d().rename(geometry.name)
     if is_lowered:
         result = result.set_crs(target, allow_override=True)
     return result if frame.ndim == 1 else with_geometry(frame, result.array)

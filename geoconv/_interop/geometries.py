@@ -42,24 +42,26 @@ class Geometries:
                 "drop those first, with shapely.force_2d or shapely.force_3d"
             )
 
-    def vertices(self) -> NDArray[np.float64]:
-        """Rows of x and y and, if any geometry has it, z, which is NaN for the others."""
-        return np.asarray(shapely.get_coordinates(self._given, include_z=bool(self.has_z.any())))
+    def vertices(self, with_z: bool) -> NDArray[np.float64]:
+        """Rows of x, y and perhaps z, which is NaN for a geometry that has none."""
+        return np.asarray(shapely.get_coordinates(self._given, include_z=with_z))
 
     def owners(self) -> NDArray[np.intp]:
         """The index of each vertex's geometry."""
         return np.repeat(np.arange(len(self.counts)), self.counts)
 
-    def with_vertices(self, x: Any, y: Any, *z: Any) -> NDArray[Any]:
+    def with_vertices(self, vertices: NDArray[np.float64]) -> NDArray[Any]:
         """New geometries, alike but for their vertices."""
-        vertices, types = np.stack([x, y, *z], axis=1), shapely.get_type_id(self._given)
-        is_even = len(types) and self.counts.all() and (not z or self.has_z.all())
+        types, is_flat = shapely.get_type_id(self._given), vertices.shape[1] == 2
+        is_even = len(types) and self.counts.all() and (is_flat or self.has_z.all())
         with _uncollected():
             # Building afresh is two or three times as fast as copying and editing.
             if is_even and (types == _POINT).all():
                 return np.asarray(shapely.points(vertices))
             if is_even and (types == _LINE).all():
                 return np.asarray(shapely.linestrings(vertices, indices=self.owners()))
-            if (bad := np.isnan(x)).any():  # no ring closes at NaN, which differs from itself
+            if (
+                bad := np.isnan(vertices[:, 0])
+            ).any():  # no ring closes at NaN, which equals nothing
                 vertices[bad & ~np.isin(types, _WITHOUT_RINGS)[self.owners()]] = np.inf
             return np.asarray(shapely.set_coordinates(self._given.copy(), vertices))

@@ -40,7 +40,10 @@ def _read(slot: Slot, value: Any) -> Any:
             raise TypeError(f"a column of {dtype} is not taken: pass plain numbers")
         if pd.api.types.is_numeric_dtype(dtype) and dtype.kind != "c":
             return value.to_numpy(np.float64, na_value=np.nan)
-    return np.asarray(value)
+    array = np.asarray(value)
+    if slot.argument == "zone" and array.dtype.kind in "OU":
+        raise TypeError(f"zones must be numbers, negative in the south, not {dtype}")
+    return array
 
 
 def _write(values: Any, dtypes: list[Any]) -> Any:

@@ -73,21 +73,19 @@ def _convert(request: Request, geometries: NDArray[Any], crs: Any, labelled: boo
         for slot, value in request.items()
         if slot != POINTS
     }
-    x, y, *z = shapes.vertices().T
+    vertices = shapes.vertices(with_z=bool(shapes.has_z.any()) or not operation._carries_height)
     if crs is not None:
         frame_crs.check(operation, crs, options.get(_ZONE))
         if (size := frame_crs.degrees_per_unit(crs)) != 1:
-            x, y = x * size, y * size
-    if not z and not operation._carries_height:  # there is no vertex at all
-        z = [x]
+            vertices[:, :2] *= size
+    x, y, *z = vertices.T
     columns = {Slot("points", i): each for i, each in enumerate([*(x, y)[order_in], *z])}
-    results = [np.asarray(r) for r in request.with_slots(columns | options, keep=False).run()]
-    zones = [_zone_of_each(results.pop(), shapes).reshape(geometries.shape)] if target.zoned else []
-    x, y = results[:2][order_out]
+    results = request.with_slots(columns | options, keep=False, out=(*(x, y)[order_out], *z)).run()
+    zones = [_zone_of_each(results[-1], shapes).reshape(geometries.shape)] if target.zoned else []
     new = frame_crs.of_result(operation, crs, *zones) if labelled else None
     if new is not None and (size := frame_crs.degrees_per_unit(new)) != 1:
-        x, y = x / size, y / size
-    return [shapes.with_vertices(x, y, *results[2:]).reshape(geometries.shape), new, *zones]
+        vertices[:, :2] /= size
+    return [shapes.with_vertices(vertices).reshape(geometries.shape), new, *zones]
 
 
 def _frame(request: Request, frame: Any) -> list[Any]:

@@ -8,7 +8,8 @@ import functools
 from numpy.typing import ArrayLike
 
 from geoconv._common.checks import flag
-from geoconv._common.labels import check_aligned
+from geoconv._common.coordinates import geodetic
+from geoconv._common.labels import check_aligned, check_names
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid, symbols
 from geoconv._engine import (
     Array,
@@ -123,6 +124,7 @@ def geodetic_to_geocentric_latitude(
     NaN. The inverse is `geocentric_to_geodetic_latitude`.
     """
     check_aligned(lat, h)
+    check_names("points", (lat, None, h), geodetic(None), degrees)
     program = _program(as_ellipsoid(ellipsoid), True, flag("degrees", degrees))
     return evaluate(program, [lat, h], threads=threads)[0][()]
 
@@ -141,5 +143,6 @@ def geocentric_to_geodetic_latitude(
     down on the Earth), below which the answer is not unique. A bad row gives NaN.
     """
     check_aligned(lat, h)
+    check_names("points", (lat, None, h), geodetic(None), degrees)
     program = _program(as_ellipsoid(ellipsoid), False, flag("degrees", degrees))
     return evaluate(program, [lat, h], threads=threads)[0][()]

@@ -72,6 +72,8 @@ def test_geometries_without_z_need_no_geoid():
     given = gpd.GeoSeries.from_xy([9], [47], crs="EPSG:4326+5773")
     assert_close(gc.to_crs(given, 32632), point(32632))
     assert gc.to_crs(point(4326), "EPSG:32632+5773").crs == "EPSG:32632+5773"
+    with pytest.raises(ValueError, match="epoch"):  # the target's is not lost with its heights
+        gc.to_crs(point(9000), "EPSG:7912@2010", epoch=2020)
     with pytest.raises(ValueError, match="no Z"):
         gc.to_crs(point(4326), 4978)
 

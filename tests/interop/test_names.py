@@ -89,6 +89,19 @@ def test_a_named_tuple_as_the_origin():
         assert_same_bits(call(named), call(plain))
 
 
+def test_functions_that_are_no_operations():
+    lon, lat = pd.Series([7.0], name="lon"), pd.Series([46.0], name="lat")
+    assert gc.geodetic_to_mgrs(Place(7, 46, 0)) == gc.geodetic_to_mgrs([46, 7])
+    for call in (
+        lambda: gc.geodetic_to_mgrs((lon, lat)),
+        lambda: gc.geodetic_to_geocentric_latitude(lon),
+        lambda: gc.geodetic_to_ecef_jacobian(lon, lat, 0),
+        lambda: gc.Utm().convergence_and_scale(lon, lat),
+    ):
+        with pytest.raises(ValueError, match="stands where the latitude"):
+            call()
+
+
 def test_astropys_angles():
     place = EarthLocation.from_geodetic(7 * u.deg, 46 * u.deg, 500 * u.m)
     expected = [each.to_value("m") for each in place.geocentric]

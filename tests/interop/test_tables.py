@@ -125,6 +125,16 @@ def test_a_missing_position_stays_missing_without_a_height():
     assert_same_bits(masked[0], UTM([46, 7]))
 
 
+def test_one_row_without_a_height():
+    row = pd.Series({"zone": 32, "id": 5, "northing": 5e6, "easting": 4e5})
+    lat, lon = gc.utm_to_geodetic(4e5, 5e6, zone=32)
+    assert gc.utm_to_geodetic(row).to_dict() == {"lat": lat, "lon": lon}
+    assert gc.utm_to_geodetic(row, keep=True).to_dict() == {"id": 5, "lat": lat, "lon": lon}
+    assert gc.utm_to_geodetic(row.to_frame().T.to_records()[0]).tolist() == (lat, lon)
+    with pytest.raises(TypeError, match="negative in the south"):
+        gc.utm_to_geodetic(row.to_frame().T.assign(zone="32S"))
+
+
 def test_keep_is_for_tables():
     for points in ([[46, 7]], (pd.Series(LAT), pd.Series(LON))):
         with pytest.raises(TypeError, match="keep=True is for tables"):

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from geoconv._common.checks import flag
-from geoconv._common.labels import check_aligned
+from geoconv._common.coordinates import geodetic
+from geoconv._common.labels import check_aligned, in_order
 from geoconv._common.messages import Message, Spelling
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid
 from geoconv._engine import Array, Program, angles_in, angles_out, evaluate, fill, step
@@ -110,7 +111,7 @@ def geodetic_to_mgrs(
     >>> gc.geodetic_to_mgrs([[60, 4], [90, 0]]).tolist()
     ['32VKM2128861953', 'ZAH0000000000']
     """
-    lat, lon = _position(points)
+    lat, lon = _position(in_order("points", points, geodetic(None, None), degrees, least=2))
     codes = _write(lat, lon, digits, ellipsoid, degrees, threads)
     text = codes.astype(np.uint32).view(f"U{codes.shape[-1]}")[..., 0]
     return text if text.ndim else str(text)
