@@ -76,12 +76,12 @@ def _scatter(column: Any, first: int, lane: int, rows: int) -> None:
 
 
 @exact
-def _is_packed(columns: Any, dtype: int, size: int) -> bool:
-    """Whether the three columns at `columns` are one C-ordered N×3 array."""
+def _is_packed(columns: Any, dtype: int, size: int, width: int) -> bool:
+    """Whether the `width` columns at `columns` are one C-ordered array."""
     packed = True
-    for i in range(3):
+    for i in range(width):
         packed &= columns[3 * i] == columns[0] + i * size
-        packed &= (columns[3 * i + 1] == 3 * size) & (columns[3 * i + 2] == dtype)
+        packed &= (columns[3 * i + 1] == width * size) & (columns[3 * i + 2] == dtype)
     return packed
 
 
@@ -103,6 +103,21 @@ def _pack(points: Any, tile: int, offsets: Any, rows: int) -> None:
 
 
 @exact
+def _unpack_pairs(points: Any, tile: int, rows: int) -> None:
+    cells = pointer(tile, np.float64)
+    for row in range(rows):
+        cells[row], cells[PITCH + row] = points[2 * row], points[2 * row + 1]
+
+
+@exact
+def _pack_pairs(points: Any, tile: int, offsets: Any, rows: int) -> None:
+    u = pointer(tile + 8 * offsets[0], np.float64)
+    v = pointer(tile + 8 * offsets[1], np.float64)
+    for row in range(rows):
+        points[2 * row], points[2 * row + 1] = u[row], v[row]
+
+
+@exact
 def _words(address: int, index: int) -> Any:
     return pointer(address + 8 * index, np.int64)
 
@@ -110,12 +125,15 @@ def _words(address: int, index: int) -> Any:
 @exact
 def _gather_tile(columns: int, count: int, first: int, tile: int, rows: int) -> None:
     column, done = _words(columns, 0), 0
-    if count >= 3 and _is_packed(column, FLOAT64, 8):
+    if count >= 3 and _is_packed(column, FLOAT64, 8, 3):
         _unpack(pointer(column[0] + 24 * first, np.float64), tile, rows)
         done = 3
-    elif count >= 3 and _is_packed(column, FLOAT32, 4):
+    elif count >= 3 and _is_packed(column, FLOAT32, 4, 3):
         _unpack(pointer(column[0] + 12 * first, np.float32), tile, rows)
         done = 3
+    elif count >= 2 and _is_packed(column, FLOAT64, 8, 2):
+        _unpack_pairs(pointer(column[0] + 16 * first, np.float64), tile, rows)
+        done = 2
     for i in range(done, count):
         _gather(_words(columns, 3 * i), first, tile + 8 * PITCH * i, rows)
     # Stack garbage in the rest of the last group could be subnormal, which is slow.
@@ -128,9 +146,12 @@ def _gather_tile(columns: int, count: int, first: int, tile: int, rows: int) -> 
 @exact
 def _scatter_tile(columns: int, count: int, offsets: Any, first: int, tile: int, rows: int) -> None:
     column, done = _words(columns, 0), 0
-    if count >= 3 and _is_packed(column, FLOAT64, 8):
+    if count >= 3 and _is_packed(column, FLOAT64, 8, 3):
         _pack(pointer(column[0] + 24 * first, np.float64), tile, offsets, rows)
         done = 3
+    elif count >= 2 and _is_packed(column, FLOAT64, 8, 2):
+        _pack_pairs(pointer(column[0] + 16 * first, np.float64), tile, offsets, rows)
+        done = 2
     for i in range(done, count):
         _scatter(_words(columns, 3 * i), first, tile + 8 * offsets[i], rows)
 
