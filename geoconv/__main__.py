@@ -6,8 +6,8 @@ from geoconv._cli import main
 
 
 def _run() -> None:
-    # Searching Numba's and Polars' objects for garbage, during the run and at its end, would take
-    # a quarter of a short run.
+    # Searching the libraries' objects for garbage, during the run and at its end, would take a
+    # quarter of a short run.
     gc.freeze()
     try:
         main(prog_name="geoconv")

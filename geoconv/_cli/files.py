@@ -2,6 +2,8 @@
 
 import contextlib
 import functools
+import gc
+import importlib
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -138,6 +140,7 @@ def convert(
     geoconv convert cloud.laz cloud_utm.laz --to EPSG:26910
     geoconv convert *.pos out/ --to enu --origin 35.16,136.88,41 --suffix .parquet
     """
+    _load()
     from geoconv._convert.convert import as_path
     from geoconv._convert.many import Job, list_jobs
     from geoconv._convert.options import Options
@@ -161,6 +164,17 @@ def convert(
         _convert_many(jobs, options, skip_existing, scheduler, quiet)
     else:
         _convert_one(as_path(inputs[0]), as_path(output), options, quiet)
+
+
+@functools.cache
+def _load() -> None:
+    """Import Polars and the converter. Searching them for garbage would add a tenth to the time."""
+    gc.disable()
+    try:
+        importlib.import_module("geoconv._convert")
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _summary(report: "Report", destination: Path | None, options: "Options") -> str:
@@ -229,6 +243,7 @@ def _convert_many(
 @_reading_options
 def info(file: str, **keywords: Any) -> None:
     """Show a file's format, columns, system, count and extent."""
+    _load()
     from geoconv._convert.convert import as_path
     from geoconv._convert.info import describe
     from geoconv._convert.options import Options

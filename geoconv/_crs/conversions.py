@@ -12,7 +12,6 @@ from geoconv._crs.proj_pipeline import read_pipeline
 from geoconv._crs.proj_text import NotModelledError
 from geoconv._datums.grids.files import find_grid
 from geoconv._ellipsoid import Ellipsoid
-from geoconv._projections import EquidistantCylindrical, NewZealandMapGrid
 
 _WEST_ORIENTATED = "Lambert Conic Conformal (West Orientated)"
 
@@ -33,6 +32,8 @@ def _as_plain_lambert(projected: Any) -> Any:
 
 def _as_defined(move: Move, projected: Any) -> Move:
     """`move`, or the projection that the CRS means where a PROJ string cannot say it."""
+    from geoconv._projections import EquidistantCylindrical, NewZealandMapGrid
+
     if isinstance(move, NewZealandMapGrid):
         return NewZealandMapGrid()  # which ends where its polynomials stop meaning anything
     if isinstance(move, EquidistantCylindrical):

@@ -20,7 +20,6 @@ from geoconv._crs.moves import (
     taken,
 )
 from geoconv._crs.proj_datums import Finder
-from geoconv._crs.proj_projections import PROJECTIONS, topocentric
 from geoconv._crs.proj_text import (
     FROM_PROJ,
     METRES,
@@ -148,6 +147,9 @@ def _geogoffset(p: Parameters) -> Stretch:
 
 
 def _builders(find: Finder) -> dict[str, Callable[[Parameters], Stretch]]:
+    # Late, as it loads every projection, and most commands need none.
+    from geoconv._crs.proj_projections import PROJECTIONS, topocentric
+
     return {
         "noop": lambda p: Stretch([]),
         "axisswap": _axisswap,

@@ -40,6 +40,35 @@ def test_version_loads_no_table_library():
     assert run_python(code) == f"geoconv {gc.__version__}\nset()\n"
 
 
+@pytest.mark.parametrize(
+    ("line", "needed"),
+    [
+        ("--help", []),
+        ("convert --help", []),
+        ("info in.csv", ["polars"]),
+        ("convert in.csv out.csv --to geodetic", ["polars"]),
+        ("convert in.csv out.parquet --to geodetic", ["polars", "pyarrow"]),
+    ],
+)
+def test_a_job_imports_only_what_it_needs(line, needed):
+    write_points("in.csv", "x,y,z", XYZ)
+    heavy = ["polars", "pyarrow", "pyproj", "numba", "tqdm", "pandas", "dask", "laspy", "shapely"]
+    heavy += ["geoconv._projections.oblique", "geoconv._formats.gis"]
+    code = f"""
+import runpy, sys
+sys.argv[1:] = {line.split()}
+try:
+    runpy.run_module("geoconv", run_name="__main__")
+except SystemExit as end:
+    print(end.code, [name for name in {heavy} if name in sys.modules])
+"""
+    if "'numba'" in (printed := run_python(code, cwd=Path.cwd())):  # it had to fill the cache
+        for path in Path().glob("out.*"):
+            path.unlink()
+        printed = run_python(code, cwd=Path.cwd())
+    assert printed.splitlines()[-1] == f"0 {needed}"
+
+
 def test_without_the_extras():
     write_points("in.csv", "x,y,z", XYZ)
     absent = ["pyproj", "laspy", "lazrs", "tifffile", "dask", "distributed", "pandas", "matplotlib"]
