@@ -2,6 +2,7 @@
 
 import datetime
 import decimal
+import re
 import sys
 
 import numpy as np
@@ -64,6 +65,12 @@ def test_a_column_of_times_is_the_epoch(spark):
     frame = spark.createDataFrame([(4e6, 1e6, 5e6, then)], ["x", "y", "z", "time"])
     expected = drifting()([[4e6, 1e6, 5e6]], epoch=np.datetime64("2020-07-01"))
     assert_same_bits(run(drifting(), frame, epoch="time").collect(), expected)
+
+
+def test_the_example_in_the_docs(spark):
+    page = (ROOT / "docs" / "pipelines.md").read_text("utf-8")
+    (code,) = re.findall(r"^```py\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
+    exec(code, {"spark": spark, "gc": gc})
 
 
 def test_a_bad_request_raises_before_any_job(spark):
