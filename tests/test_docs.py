@@ -20,7 +20,8 @@ def sandbox(tmp_path, monkeypatch):
     known = set(STAGES)
     yield
     for formula in set(STAGES) - known:
-        del STAGES[formula]
+        if formula.__module__ == __name__:  # and not a part of geoconv that has just been loaded
+            del STAGES[formula]
 
 
 @pytest.mark.usefixtures("sandbox")

@@ -70,7 +70,7 @@ def to_crs(
     operation = _between(source, crs, *options.items())
     if any(each.missing for each in operation.candidates):  # which may have come by the next call
         operation = from_crs(source, crs, **options)
-    convert = functools.partial(operation, epoch=epoch, threads=threads)
+    convert: Any = functools.partial(operation.__call__, epoch=epoch, threads=threads)
     if operation._carries_height or target.is_geocentric or geometry.has_z.any():
         result = convert(geometry)
     else:  # PROJ takes some 2-D systems through 3-D, at a height of 0
