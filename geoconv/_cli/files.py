@@ -241,15 +241,24 @@ def _convert_many(
 @click.command()
 @click.argument("file")
 @_reading_options
-def info(file: str, **keywords: Any) -> None:
-    """Show a file's format, columns, system, count and extent."""
+@click.option("--plot", metavar="OUT.png", help="Draw the points; also .svg, .pdf or .jpg.")
+@click.option("--overwrite", is_flag=True, help="Replace a plot that exists.")
+def info(file: str, plot: str | None, **keywords: Any) -> None:
+    """Show a file's format, columns, system, count and extent.
+
+    --plot draws a sample of the points over their system's area of use, and a close-up coloured
+    by height. Swapped columns or a wrong zone put them in the wrong place.
+
+    \b
+    geoconv info cloud.laz --plot cloud.png
+    """
     _load()
     from geoconv._convert.convert import as_path
     from geoconv._convert.info import describe
     from geoconv._convert.options import Options
 
     let_ctrl_c_end_a_wait()
-    lines = describe(as_path(file), Options(**keywords))
+    lines = describe(as_path(file), Options(**keywords), None if plot is None else Path(plot))
     width = max(len(label) for label, _ in lines)
     for label, text in lines:
         click.echo(

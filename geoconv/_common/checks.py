@@ -5,8 +5,12 @@ import math
 import numbers
 from collections.abc import Iterable
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from geoconv._common.messages import Message, Spelling, joined
+
+if TYPE_CHECKING:
+    from pathlib import Path
 
 
 def finite(name: str | Spelling, value: object) -> float:
@@ -58,3 +62,11 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
         raise MissingExtraError(
             f'{purpose} needs {module}: run  pip install ".[{extra}]"  in geoconv\'s source folder'
         ) from error
+
+
+def check_picture(path: "Path") -> None:
+    """Refuse now what would fail only once the work is done."""
+    require("matplotlib", "plot", "plotting")
+    one_of("kind of picture", path.suffix, [".png", ".svg", ".pdf", ".jpg"])
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"there is no folder {path.parent} for the plot")

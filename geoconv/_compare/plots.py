@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from geoconv._common.checks import one_of, require
 from geoconv._compare.entries import enter
 from geoconv._compare.samples import ecef_near
 from geoconv._ellipsoid import Ellipsoid
@@ -25,14 +24,6 @@ _MAP_CELLS, _POINTS_IN_CELL = (45, 48), 12
 
 def maps_path(path: Path) -> Path:
     return path.with_stem(f"{path.stem}-maps")
-
-
-def check(path: Path) -> None:
-    """Refuse now what would fail only after the measuring."""
-    require("matplotlib", "plot", "plotting")
-    one_of("kind of picture", path.suffix, [".png", ".svg", ".pdf", ".jpg"])
-    if not path.parent.is_dir():
-        raise FileNotFoundError(f"there is no folder {path.parent} for the plot")
 
 
 def draw(table: pl.DataFrame, ellipsoid: Ellipsoid, path: Path) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from geoconv._common.checks import one_of
+from geoconv._common.checks import check_picture, one_of
 from geoconv._compare import plots
 from geoconv._compare.entries import PEERS, Entry, best_seconds, enter, installed_peers
 from geoconv._compare.samples import BANDS, sample_ecef
@@ -56,13 +56,17 @@ def compare(
     error is the distance from a point to the exact forward image of its result.
 
     `plot="a.png"` draws speed against error there, and maps of error in "a-maps.png".
+
+    >>> table = gc.compare(count=1000, methods=["auto", "bowring"], peers=False)
+    >>> sorted(table["name"]), table["max_error_m"].max() < 1e-8
+    (['auto', 'bowring'], True)
     """
     ellipsoid = as_ellipsoid(ellipsoid)
     names = _choose(methods, ellipsoid) + (installed_peers() if peers else [])
     if not names:
         raise ValueError("there is nothing to compare: name a method")
     if plot is not None:
-        plots.check(Path(plot))
+        check_picture(Path(plot))
     if points is None:
         xyz = _sample(band, count, ellipsoid)
     elif band is not None or count is not None:

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from geoconv._common.messages import Message, joined
+from geoconv._convert import picture
 from geoconv._convert.convert import naming
 from geoconv._convert.options import Options
 from geoconv._convert.request import prepare
@@ -14,15 +15,20 @@ from geoconv._engine import Operation
 from geoconv._formats.contract import Reader
 
 
-def describe(path: Path | None, options: Options) -> list[tuple[str, str]]:
+def describe(
+    path: Path | None, options: Options, plot: Path | None = None
+) -> list[tuple[str, str]]:
     """Labelled lines. The count and the extent come from the rows, not from a header."""
+    if plot:
+        picture.check(plot, options.overwrite)
+    sample = picture.Sample() if plot else None
     with naming(path), open_input(path, options) as reader:
         lines = [("format", reader.description), ("columns", _listed(reader.names))]
         notes: list[Message] = []
         try:
             source, plan = prepare(reader, options, notes.append)
         except ValueError as error:
-            if options.given("from_", "columns"):
+            if plot or options.given("from_", "columns"):
                 raise
             rows = sum(batch.frame.height for batch in reader.batches((), reader.names[:1]))
             lines += [("system", Message("not settled: {}", error)), ("rows", f"{rows:,}")]
@@ -32,7 +38,10 @@ def describe(path: Path | None, options: Options) -> list[tuple[str, str]]:
                 lines.append(("heights", _heights(source)))
             if origin := source.system.origin:
                 lines.append(("origin", ", ".join(map(str, origin))))
-            lines += _survey(reader, source, plan.operation)
+            lines += _survey(reader, source, plan.operation, sample)
+    if plot and sample:
+        verdict = picture.draw(sample, source, path.name if path else "standard input", plot)
+        lines.append(("plot", f"{plot}: {verdict}"))
     return lines + [(note.level, note) for note in [*reader.notes, *notes]]
 
 
@@ -52,13 +61,17 @@ def _heights(source: Source) -> str:
     return above + "; their unit is not declared" * (heights.metres is None)
 
 
-def _survey(reader: Reader, source: Source, operation: Operation) -> list[tuple[str, str]]:
+def _survey(
+    reader: Reader, source: Source, operation: Operation, sample: picture.Sample | None
+) -> list[tuple[str, str]]:
     positions = PositionReader(source)
     rows = missing = unread = 0
     low, high = np.full(3, np.nan), np.full(3, np.nan)
     for batch in reader.batches(positions.columns, positions.text):
         found = positions.read(batch)
         bad = found.unread()
+        if sample:
+            sample.add(found, ~bad)
         absent = np.isnan(found.values[: 3 - source.system.has_height]).any(axis=0)
         rows, unread = rows + len(bad), unread + int(bad.sum())
         missing += int((absent & ~bad).sum())
