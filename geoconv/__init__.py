@@ -1,7 +1,13 @@
 """Fast, accurate bulk conversion of geodetic coordinates.
 
 The names in `__all__` here and in `geoconv.kernels` are the public interface. Whatever starts
-with an underscore may change.
+with an underscore may change. The examples assume `import geoconv as gc` and
+`import numpy as np`, in the folder that holds `examples`.
+
+>>> gc.METHODS["bowring"].family  # the ways from ECEF to geodetic, by name
+'iterative'
+>>> gc.__version__.count(".")
+2
 """
 
 import importlib as _importlib

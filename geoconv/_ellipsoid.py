@@ -22,6 +22,11 @@ class Ellipsoid:
     Give a name in any letter case (`"WGS84"`, `"GRS80"` or another of PROJ's), or the
     semi-major axis `a` in metres with one of the flattening `f`, `inverse_flattening` and the
     semi-minor axis `b`. A sphere has `f=0`.
+
+    >>> round(gc.Ellipsoid("WGS84").b, 3)
+    6356752.314
+    >>> gc.Ellipsoid(a=6378137, inverse_flattening=298.257222101) == gc.Ellipsoid("GRS80")
+    True
     """
 
     a: float

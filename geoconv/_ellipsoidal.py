@@ -79,7 +79,11 @@ class _ToEllipsoidal(Operation):
 
 
 class GeodeticToEllipsoidal(_ToEllipsoidal):
-    """(lat, lon, h) to (beta, lon, u). `method` is the route that its inverse takes."""
+    """(lat, lon, h) to (beta, lon, u). `method` is the route that its inverse takes.
+
+    >>> gc.GeodeticToEllipsoidal()([45, 10, 0]).round(3).tolist()
+    [45.096, 10.0, 6356752.314]
+    """
 
     method: str
 
@@ -107,7 +111,11 @@ class GeodeticToEllipsoidal(_ToEllipsoidal):
 
 
 class EcefToEllipsoidal(_ToEllipsoidal):
-    """(x, y, z) to (beta, lon, u). The ellipsoid only gives the default linear eccentricity."""
+    """(x, y, z) to (beta, lon, u). The ellipsoid only gives the default linear eccentricity.
+
+    >>> gc.EcefToEllipsoidal()([6378137, 0, 0]).round(3).tolist()
+    [90.0, 0.0, 6356752.314]
+    """
 
     def __init__(
         self,
@@ -160,6 +168,9 @@ def geodetic_to_ellipsoidal(
     `linear_eccentricity` in metres: by default the reference ellipsoid's, and 0 for spherical
     coordinates. `beta` is the reduced co-latitude in [0, 180] or, with `colatitude=False`, the
     reduced latitude. Holds to 1e70 m, with an error under 10 nm near the ground.
+
+    >>> gc.geodetic_to_ellipsoidal([45, 10, 0]).round(3).tolist()
+    [45.096, 10.0, 6356752.314]
     """
     operation = _geodetic(ellipsoid, linear_eccentricity, colatitude)
     return operation._apply(points, lon, h, degrees, out, threads, keep)
@@ -186,6 +197,9 @@ def ellipsoidal_to_geodetic(
     `method` is "vermeille", "paul" or "iterative", with the domain that `METHODS` gives for
     "vermeille", "paul" and "heiskanen_moritz". Each is good to 10 nm near the ground. A negative
     `u`, or a `beta` beyond a pole, gives NaN.
+
+    >>> gc.ellipsoidal_to_geodetic([45, 10, 6_400_000]).round(3).tolist()
+    [45.096, 10.0, 43175.733]
     """
     operation = _geodetic(ellipsoid, linear_eccentricity, colatitude, method).inverse
     return operation._apply(points, lon, u, degrees, out, threads, keep)
@@ -206,7 +220,11 @@ def ecef_to_ellipsoidal(
     threads: int | None = None,
     keep: bool = False,
 ) -> Any:
-    """Convert (x, y, z) in metres to (beta, lon, u), as `geodetic_to_ellipsoidal` describes."""
+    """Convert (x, y, z) in metres to (beta, lon, u), as `geodetic_to_ellipsoidal` describes.
+
+    >>> gc.ecef_to_ellipsoidal([6378137, 0, 0]).round(3).tolist()
+    [90.0, 0.0, 6356752.314]
+    """
     operation = _ecef(ellipsoid, linear_eccentricity, colatitude)
     return operation._apply(points, y, z, degrees, out, threads, keep)
 
@@ -226,6 +244,10 @@ def ellipsoidal_to_ecef(
     threads: int | None = None,
     keep: bool = False,
 ) -> Any:
-    """Convert (beta, lon, u) to (x, y, z) in metres: the inverse of `ecef_to_ellipsoidal`."""
+    """Convert (beta, lon, u) to (x, y, z) in metres: the inverse of `ecef_to_ellipsoidal`.
+
+    >>> gc.ellipsoidal_to_ecef([45, 10, 6_400_000]).round(2).tolist()
+    [4471522.37, 788450.04, 4525483.4]
+    """
     operation = _ecef(ellipsoid, linear_eccentricity, colatitude).inverse
     return operation._apply(points, lon, u, degrees, out, threads, keep)

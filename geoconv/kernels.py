@@ -83,7 +83,12 @@ def _anywhere(x: float, y: float, z: float, a: float, c: float, g: float, g2: fl
 
 @_kernel
 def ecef_to_geodetic(x: float, y: float, z: float, a: float, f: float) -> _Row:
-    """(x, y, z) to (lat, lon, h), by `method="auto"`, which holds for every finite point."""
+    """(x, y, z) to (lat, lon, h), by `method="auto"`, which holds for every finite point.
+
+    >>> wgs84 = 6378137.0, 1 / 298.257223563
+    >>> np.round(kernels.ecef_to_geodetic(4.2e6, 6.7e5, 4.74e6, *wgs84), 5).tolist()
+    [48.29019, 9.06367, 2134.88738]
+    """
     x, y, z = _doubles(x, y, z)
     a, e2, c, g, g2, _ = _shape(a, f)
     r, residual = auto.radius(x, y, z)
@@ -100,7 +105,12 @@ def ecef_to_geodetic(x: float, y: float, z: float, a: float, f: float) -> _Row:
 
 @_kernel
 def geodetic_to_ecef(lat: float, lon: float, h: float, a: float, f: float) -> _Row:
-    """(lat, lon, h) to (x, y, z)."""
+    """(lat, lon, h) to (x, y, z).
+
+    >>> wgs84 = 6378137.0, 1 / 298.257223563
+    >>> np.round(kernels.geodetic_to_ecef(45.0, 10.0, 0.0, *wgs84), 3).tolist()
+    [4448958.522, 784471.424, 4487348.409]
+    """
     lat, lon, h = _place(lat, lon, h)
     p, z = _meridian(lat, lon, h, a, f)
     x, y = about_axis(p, lon)
@@ -111,7 +121,12 @@ def geodetic_to_ecef(lat: float, lon: float, h: float, a: float, f: float) -> _R
 def ecef_to_enu(
     x: float, y: float, z: float, lat0: float, lon0: float, h0: float, a: float, f: float
 ) -> _Row:
-    """(x, y, z) to (east, north, up) about the origin (lat0, lon0, h0)."""
+    """(x, y, z) to (east, north, up) about the origin (lat0, lon0, h0).
+
+    >>> wgs84 = 6378137.0, 1 / 298.257223563
+    >>> np.round(kernels.ecef_to_enu(6378147.0, 20.0, 30.0, 0.0, 0.0, 0.0, *wgs84), 3).tolist()
+    [20.0, 30.0, 10.0]
+    """
     lat0, lon0, h0 = _place(lat0, lon0, h0)
     x, y, z = formulas.shift(x, y, z, *geodetic_to_ecef(lat0, lon0, h0, a, f))
     return formulas.rotate(x, y, z, *axes(lat0, lon0))
@@ -121,7 +136,12 @@ def ecef_to_enu(
 def enu_to_ecef(
     east: float, north: float, up: float, lat0: float, lon0: float, h0: float, a: float, f: float
 ) -> _Row:
-    """(east, north, up) about the origin (lat0, lon0, h0) to (x, y, z)."""
+    """(east, north, up) about the origin (lat0, lon0, h0) to (x, y, z).
+
+    >>> wgs84 = 6378137.0, 1 / 298.257223563
+    >>> np.round(kernels.enu_to_ecef(20.0, 30.0, 10.0, 0.0, 0.0, 0.0, *wgs84), 3).tolist()
+    [6378147.0, 20.0, 30.0]
+    """
     east, north, up = _doubles(east, north, up)
     lat0, lon0, h0 = _place(lat0, lon0, h0)
     x, y, z = formulas.rotate_back(east, north, up, *axes(lat0, lon0))
@@ -132,7 +152,12 @@ def enu_to_ecef(
 def geodetic_to_enu(
     lat: float, lon: float, h: float, lat0: float, lon0: float, h0: float, a: float, f: float
 ) -> _Row:
-    """(lat, lon, h) to (east, north, up) about the origin (lat0, lon0, h0)."""
+    """(lat, lon, h) to (east, north, up) about the origin (lat0, lon0, h0).
+
+    >>> wgs84 = 6378137.0, 1 / 298.257223563
+    >>> np.round(kernels.geodetic_to_enu(45.001, 10.001, 5.0, 45.0, 10.0, 0.0, *wgs84), 3).tolist()
+    [78.846, 111.132, 4.999]
+    """
     lat, lon, h = _place(lat, lon, h)
     lat0, lon0, h0 = _place(lat0, lon0, h0)
     p, z = _meridian(lat, lon, h, a, f)
@@ -145,6 +170,11 @@ def geodetic_to_enu(
 def enu_to_geodetic(
     east: float, north: float, up: float, lat0: float, lon0: float, h0: float, a: float, f: float
 ) -> _Row:
-    """(east, north, up) about the origin (lat0, lon0, h0) to (lat, lon, h)."""
+    """(east, north, up) about the origin (lat0, lon0, h0) to (lat, lon, h).
+
+    >>> wgs84 = 6378137.0, 1 / 298.257223563
+    >>> np.round(kernels.enu_to_geodetic(100.0, 200.0, 5.0, 45.0, 10.0, 0.0, *wgs84), 5).tolist()
+    [45.0018, 10.00127, 5.00392]
+    """
     x, y, z = enu_to_ecef(east, north, up, lat0, lon0, h0, a, f)
     return ecef_to_geodetic(x, y, z, a, f)

@@ -1,4 +1,5 @@
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,7 @@ from click.testing import CliRunner
 from hypothesis import settings
 
 from geoconv._cli import main
+from geoconv._engine.stage import STAGES
 from tests.support import ROOT
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -25,6 +27,18 @@ def data() -> Path:
 def _files_go_to_a_scratch_folder(request, monkeypatch):
     if request.path.relative_to(ROOT).parts[1] in ("cli", "convert", "formats", "plan"):
         monkeypatch.chdir(request.getfixturevalue("tmp_path"))
+
+
+@pytest.fixture
+def sandbox(tmp_path, monkeypatch):
+    """A folder with `examples` in it, as a reader of the docs has. Their stages are forgotten."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    known = set(STAGES)
+    yield
+    for formula in set(STAGES) - known:
+        if not formula.__module__.startswith("geoconv."):  # those load with their first use
+            del STAGES[formula]
 
 
 @pytest.fixture

@@ -1,48 +1,59 @@
-"""Every Python example in the README and the docs runs, and prints what it shows."""
+"""The examples in the README and the docs run, and print what they show.
+
+Those are the blocks marked `python` and `pycon`, and the `console` ones, which have a `$` before
+each command. A block marked `sh` is only an illustration.
+"""
 
 import doctest
+import itertools
 import re
-import shutil
+from pathlib import Path
 
 import pytest
 
-from geoconv._engine.stage import STAGES
 from tests.support import ROOT
 
-BLOCK = re.compile(r"^```(python|pycon)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(python|pycon|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+PAGES = [*ROOT.glob("[A-Z]*.md"), ROOT / "examples/README.md", *sorted(ROOT.glob("docs/*.md"))]
+LENIENT = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
 
 
-@pytest.fixture
-def sandbox(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
-    known = set(STAGES)
-    yield
-    for formula in set(STAGES) - known:
-        if formula.__module__ == __name__:  # and not a part of geoconv that has just been loaded
-            del STAGES[formula]
+def printed_by(line, geoconv, fails):
+    match line.split():
+        case ["geoconv", *_]:
+            return geoconv(line.removeprefix("geoconv"), status=None if fails else 0).output
+        case ["head", count, name]:
+            with Path(name).open(encoding="utf-8") as file:
+                return "".join(itertools.islice(file, -int(count)))
+    pytest.fail(f"only geoconv and head can be run, not {line!r}")
+
+
+def run_commands(session, geoconv):
+    for entry in re.split(r"(?m)^\$ ", re.sub(r"\\\n *", "", session))[1:]:
+        line, _, shown = entry.partition("\n")
+        printed = printed_by(line, geoconv, fails="error:" in shown)
+        assert doctest.OutputChecker().check_output(shown, printed, LENIENT), f"{line}\n{printed}"
 
 
 @pytest.mark.usefixtures("sandbox")
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda p: p.name
 )
-def test_examples_run(page):
+def test_examples_run(page, geoconv):
     names = {"__name__": __name__}
     for language, code in BLOCK.findall(page.read_text("utf-8")):
-        if language == "python":
+        if language == "console":
+            run_commands(code, geoconv)
+        elif language == "python":
             exec(compile(code, page.name, "exec"), names)
         else:
             test = doctest.DocTestParser().get_doctest(code, names, page.name, page.name, 0)
-            runner = doctest.DocTestRunner(
-                optionflags=doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
-            )
+            runner = doctest.DocTestRunner(optionflags=LENIENT)
             assert runner.run(test, clear_globs=False).failed == 0
             names = test.globs
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: str(p.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -89,6 +89,11 @@ def format_angle(
     belongs to the last field, and is 0, 3 or 6 by default. Rounding carries, so 60 never shows.
     With `axis` "lat" or "lon" a hemisphere letter takes the place of the sign, and longitude is
     brought within ±180. NaN, infinity and a latitude beyond ±90 give "nan".
+
+    >>> print(gc.format_angle(-40.446111, axis="lat"))
+    40°26'46"S
+    >>> print(gc.format_angle(-40.446111, style="ddm"))
+    -40°26.767'
     """
     name, along = one_of("style", style, _DECIMALS), check_axis(axis)
     decimals = _DECIMALS[name] if decimals is None else check_decimals(decimals)

@@ -83,6 +83,9 @@ def parse_lat_lon(text: Any, /, *, errors: Errors = "raise") -> Any:
     Each angle is in a form that `parse_angle` takes. Latitude comes first, unless hemisphere
     letters say otherwise. A text that could be cut in two in several ways, such as `40,5,7`, is
     an error; `errors` and missing values are as for `parse_angle`.
+
+    >>> gc.parse_lat_lon("7°07′30″E 45°30′S")
+    (-45.5, 7.125)
     """
     pairs = _READING.read(text, errors)
     lat, lon = pairs[..., 0].copy(), pairs[..., 1].copy()

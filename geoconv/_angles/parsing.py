@@ -169,6 +169,9 @@ def parse_angle(text: Any, /, *, axis: Axis = None, errors: Errors = "raise") ->
 
     A text that is wrong or ambiguous raises a `ValueError` that names it and the cause, or gives
     NaN with `errors="nan"`. None, NaN and "nan" give NaN.
+
+    >>> gc.parse_angle(["45°30′ S", "7:07:30"]).tolist()
+    [-45.5, 7.125]
     """
     angles = reading(check_axis(axis)).read(text, errors)
     return angles if angles.ndim else float(angles)

@@ -110,6 +110,9 @@ def degrees_to_dms(
 
     The sign is 1 or -1, so that -0.5 keeps it. `decimals` rounds the seconds, and carries 60 into
     the minutes. Without it nothing is lost. NaN or infinity gives four NaN.
+
+    >>> [float(field) for field in gc.degrees_to_dms(-45.125)]
+    [-1.0, 45.0, 7.0, 30.0]
     """
     return Dms(*_split(angle, True, decimals, threads))
 
@@ -117,7 +120,11 @@ def degrees_to_dms(
 def degrees_to_ddm(
     angle: ArrayLike, /, *, decimals: int | None = None, threads: int | None = None
 ) -> Ddm:
-    """Split decimal degrees into the named tuple (sign, degrees, minutes). See `degrees_to_dms`."""
+    """Split decimal degrees into the named tuple (sign, degrees, minutes). See `degrees_to_dms`.
+
+    >>> [float(field) for field in gc.degrees_to_ddm(-45.125)]
+    [-1.0, 45.0, 7.5]
+    """
     return Ddm(*_split(angle, False, decimals, threads))
 
 
@@ -132,6 +139,9 @@ def dms_to_degrees(
     """Decimal degrees from four fields, which broadcast.
 
     A sign other than ±1, a negative field, or minutes or seconds of 60 or more give NaN.
+
+    >>> float(gc.dms_to_degrees(-1, 45, 7, 30))
+    -45.125
     """
     return _run(_joining(formulas.join_dms), [sign, degrees, minutes, seconds], threads)[0]
 
@@ -139,7 +149,11 @@ def dms_to_degrees(
 def ddm_to_degrees(
     sign: ArrayLike, degrees: ArrayLike, minutes: ArrayLike, *, threads: int | None = None
 ) -> Array:
-    """Decimal degrees from degrees and decimal minutes. See `dms_to_degrees`."""
+    """Decimal degrees from degrees and decimal minutes. See `dms_to_degrees`.
+
+    >>> float(gc.ddm_to_degrees(-1, 45, 7.5))
+    -45.125
+    """
     return _run(_joining(formulas.join_ddm), [sign, degrees, minutes], threads)[0]
 
 
@@ -147,12 +161,19 @@ def packed_to_degrees(packed: ArrayLike, /, *, threads: int | None = None) -> Ar
     """Decimal degrees from ±DDD.MMSSsss, so that 45.30 is 45.5 and -84.30 is -84.5.
 
     Minutes or seconds of 60 or more give NaN.
+
+    >>> gc.packed_to_degrees([45.30, -7.0730]).round(6).tolist()
+    [45.5, -7.125]
     """
     return _run(_unpacking(), [packed], threads)[0]
 
 
 def degrees_to_packed(angle: ArrayLike, /, *, threads: int | None = None) -> Array:
-    """±DDD.MMSSsss from decimal degrees, never with 60 seconds. NaN or infinity gives NaN."""
+    """±DDD.MMSSsss from decimal degrees, never with 60 seconds. NaN or infinity gives NaN.
+
+    >>> gc.degrees_to_packed([45.5, -7.125]).round(6).tolist()
+    [45.3, -7.073]
+    """
     return _run(_packing(), [angle], threads)[0]
 
 
@@ -160,10 +181,17 @@ def nmea_to_degrees(nmea: ArrayLike, /, *, threads: int | None = None) -> Array:
     """Decimal degrees from NMEA's DDDMM.mmmm, so that 4530.0 is 45.5.
 
     The hemisphere is the number's sign. Minutes of 60 or more give NaN.
+
+    >>> gc.nmea_to_degrees([4530.0, -707.5]).tolist()
+    [45.5, -7.125]
     """
     return _run(_joining(formulas.read_nmea), [nmea], threads)[0]
 
 
 def degrees_to_nmea(angle: ArrayLike, /, *, threads: int | None = None) -> Array:
-    """±DDDMM.mmmm from decimal degrees, never with 60 minutes. NaN or infinity gives NaN."""
+    """±DDDMM.mmmm from decimal degrees, never with 60 minutes. NaN or infinity gives NaN.
+
+    >>> gc.degrees_to_nmea([45.5, -7.125]).tolist()
+    [4530.0, -707.5]
+    """
     return _run(_to_nmea(), [angle], threads)[0]

@@ -24,13 +24,27 @@ _FLAGS = {"from_": "--from", "grid_dirs": "--grid-dir", "vectors": "--vector"}
 
 
 class GeoconvWarning(UserWarning):
-    """The result may not be what was meant. Every warning of geoconv's is one of these."""
+    """The result may not be what was meant. Every warning of geoconv's is one of these.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=gc.GeoconvWarning):
+    ...     rows = gc.read_file("examples/track_ecef.csv")  # any doubt would now raise
+    >>> len(rows)
+    12
+    """
 
     __module__ = "geoconv"
 
 
 class AreaWarning(GeoconvWarning):
-    """Some points lie outside the area that a transformation or a projected CRS is made for."""
+    """Some points lie outside the area that a transformation or a projected CRS is made for.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     _ = gc.from_crs("EPSG:4326", "EPSG:32632")([10, 45, 0])  # longitude first, by mistake
+    >>> caught[0].category is gc.AreaWarning
+    True
+    """
 
     __module__ = "geoconv"
 

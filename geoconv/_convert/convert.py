@@ -174,6 +174,10 @@ def convert_file(
     Returns a report with the counts `rows`, `missing` and `failed`, the `transformation` used and
     `notes` on what was assumed. A bad request or bad content raises ValueError, and trouble with
     a file OSError. The destination then stays as it was.
+
+    >>> report = gc.convert_file("examples/track_ecef.csv", "track.parquet", to="utm")
+    >>> report.rows, report.missing, report.failed
+    (12, 0, 0)
     """
     keywords = dict(locals())
     options = Options(**{field.name: keywords[field.name] for field in dataclasses.fields(Options)})

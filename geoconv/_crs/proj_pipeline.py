@@ -264,6 +264,9 @@ def from_proj(pipeline: str, *, grid_dirs: Paths = ()) -> Operation:
     call. Grids are sought in `grid_dirs`, and then in PROJ's folders.
 
     An operation or a parameter that is not modelled raises `ValueError`, which names it.
+
+    >>> gc.from_proj("+proj=utm +zone=32 +ellps=WGS84")([12, 56, 25]).round(2).tolist()
+    [687071.44, 6210141.33, 25.0]
     """
     if not isinstance(pipeline, str):
         raise TypeError(f"pipeline must be a PROJ string, not {pipeline!r}")

@@ -39,6 +39,10 @@ class CrsTransformation(WatchedRoute):
     serves the largest region, and `candidates` has them all.
 
     Get one from `from_crs`. The constructor is internal, and may change in any release.
+
+    >>> to_swiss = gc.from_crs("EPSG:4326", "EPSG:2056")
+    >>> isinstance(to_swiss, gc.CrsTransformation), to_swiss.code, to_swiss.accuracy
+    (True, 'EPSG:1676', 1.0)
     """
 
     _chosen: Candidate

@@ -31,6 +31,11 @@ class Fit(Generic[Fitted]):
 
     Get one from `fit_helmert` or `fit_regression`. The constructor is internal, and may change in
     any release.
+
+    >>> source = gc.geodetic_to_ecef([[50, -5, 0], [51, 1, 50], [55, -3, 200]])
+    >>> fit = gc.fit_helmert(source, source + [1, 2, 3], parameters=3)
+    >>> isinstance(fit, gc.Fit), fit.residuals.shape, fit.rms < 1e-6
+    (True, (3, 3), True)
     """
 
     operation: Fitted
@@ -85,6 +90,11 @@ def fit_helmert(
     Rotations need a `convention`; with `exact=True` they may be of any size. 14 parameters need
     each point's `epoch`, and hold at `reference_epoch`, by default the mean. A `pivot`, such as
     the mean of `source`, gives a `MolodenskyBadekas`. The residuals are (x, y, z).
+
+    >>> source = gc.geodetic_to_ecef([[50, -5, 0], [51, 1, 50], [55, -3, 200]])
+    >>> fit = gc.fit_helmert(source, source + [1, 2, 3], parameters=3)
+    >>> np.round(fit.operation.translation, 6).tolist()
+    [1.0, 2.0, 3.0]
     """
     if parameters not in (3, 7, 14):
         raise ValueError(f"parameters must be 3, 7 or 14, not {parameters!r}")
@@ -174,6 +184,11 @@ def fit_regression(
     It has every term with i + j <= `degree`, which is at most 9, and shifts `h` only with
     `heights=True`. Its `area` is by default the box around `source`. The residuals are
     (north, east) and, with heights, up.
+
+    >>> source = np.array([[50, -5, 0], [51, 1, 0], [55, -3, 0], [58, -4, 0]])
+    >>> fit = gc.fit_regression(source, source + [0.001, 0.002, 0], degree=1)
+    >>> fit.operation([52, -1, 0]).round(6).tolist()
+    [52.001, -0.998, 0.0]
     """
     if isinstance(degree, bool) or degree not in range(MAX_POWER + 1):
         raise ValueError(f"degree must be a whole number from 0 to {MAX_POWER}, not {degree!r}")

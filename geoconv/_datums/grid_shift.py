@@ -24,6 +24,17 @@ class GridShift(Operation):
     is not set. A point outside the grid, or beside a node with no data, gives NaN. The inverse
     is iterated to round-off, and gives NaN where no point of the grid moves to the given one.
     In the narrow gap where a biquadratic window changes, it gives the point at the gap's edge.
+
+    >>> import tifffile
+    >>> tags = [  # a made-up grid of four nodes, which moves points 36" north and 72" east
+    ...     (33550, "d", 3, (2, 2, 0)),
+    ...     (33922, "d", 6, (0, 0, 0, 9, 46, 0)),
+    ...     (34735, "H", 8, (1, 1, 1, 1, 1025, 0, 1, 2)),
+    ... ]
+    >>> offsets = np.full((2, 2, 2), [36, 72], "f4")
+    >>> tifffile.imwrite("shift.tif", offsets, planarconfig="contig", extratags=tags)
+    >>> gc.GridShift("shift.tif")([45, 10, 0]).round(6).tolist()
+    [45.01, 10.02, 0.0]
     """
 
     _grid: Grid
@@ -123,6 +134,10 @@ class Geoid(HeightShift):
 
     `grids`, `grid_dirs` and `interpolation` are those of `GridShift`. A point outside the grid,
     or beside a node with no data, gives NaN. The inverse gives `h` back.
+
+    >>> geoid = gc.Geoid("examples/made_up_geoid.gtx")
+    >>> geoid([[46.017, 7.75, 1673], [52, -1, 100]]).round(3).tolist()
+    [[46.017, 7.75, 1619.026], [nan, nan, nan]]
     """
 
     _roles: ClassVar = {Role.GEOID, Role.VERTICAL}
@@ -142,6 +157,12 @@ class VerticalShift(HeightShift):
 
     The offset in metres is the grid's value times `multiplier`, since a GTX file states neither
     unit nor sign. The rest is as for `Geoid`.
+
+    >>> import pathlib, struct
+    >>> header = struct.pack(">4d2i", 44, 9, 2, 2, 2, 2)  # a made-up grid of four nodes
+    >>> _ = pathlib.Path("offsets.gtx").write_bytes(header + struct.pack(">4f", 0, 0, 0.5, 0.5))
+    >>> gc.VerticalShift("offsets.gtx")([45, 10, 100]).round(3).tolist()
+    [45.0, 10.0, 100.25]
     """
 
     _roles: ClassVar = {Role.ELEVATION, Role.VERTICAL}

@@ -27,6 +27,10 @@ class Helmert(Operation):
     Each parameter may change by a rate per year from `reference_epoch`. A call then needs
     `epoch=`, in decimal years, one or one per point. One that is over 1000 years from the
     reference gives NaN. The error is under 3 nm near the ground.
+
+    >>> shift = gc.Helmert(translation=(1, 2, 3), scale_ppm=1)
+    >>> shift([4_000_000, 1_000_000, 5_000_000]).round(3).tolist()
+    [4000005.0, 1000003.0, 5000008.0]
     """
 
     translation: Vector
@@ -149,6 +153,10 @@ class MolodenskyBadekas(Helmert):
     """A `Helmert` transformation that rotates and scales about `pivot`, (x, y, z) in metres.
 
     It takes the other parameters of `Helmert`. Its inverse is exact too.
+
+    >>> shift = gc.MolodenskyBadekas(pivot=(4e6, 1e6, 5e6), scale_ppm=10)
+    >>> shift([4_001_000, 1_000_000, 5_000_000]).round(3).tolist()
+    [4001000.01, 1000000.0, 5000000.0]
     """
 
     pivot: Vector

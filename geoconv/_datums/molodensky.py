@@ -78,6 +78,12 @@ class Molodensky(Operation):
     a shift of 174 m it lies within 13 mm of that route up to latitude 80, and within 0.5 m if
     `abridged`. That grows to 0.9 m at latitude 89.9 and 9 m at 89.99, and a pole gives NaN.
     The inverse is iterated to round-off.
+
+    >>> ed50_to_wgs84 = gc.Molodensky(
+    ...     translation=(-87, -98, -121), source_ellipsoid="intl", target_ellipsoid="WGS84"
+    ... )
+    >>> ed50_to_wgs84([45, 10, 0]).round(4).tolist()
+    [44.9991, 9.999, 47.2141]
     """
 
     translation: Vector

@@ -72,6 +72,13 @@ class MultipleRegression(Operation):
 
     The polynomials diverge away from their region, so a source point outside `area`, which is
     (west, south, east, north), gives NaN. The inverse is iterated to round-off.
+
+    >>> shift = gc.MultipleRegression(
+    ...     centre=(-27, 134), k=0.05, area=(112, -44, 154, -10),
+    ...     dlat_arcsec={(0, 0): 5.4}, dlon_arcsec={(0, 0): 3.6, (0, 1): -0.5},
+    ... )
+    >>> shift([-27, 134, 10]).round(6).tolist()
+    [-26.9985, 134.001, 10.0]
     """
 
     centre: tuple[float, ...]

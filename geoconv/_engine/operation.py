@@ -37,6 +37,12 @@ class Operation:
 
     Call it on an array of shape (..., 3) or on three columns. `a >> b` does `a` and then `b` in
     one pass over memory, and `a.inverse` goes back. Subclassing is not supported.
+
+    >>> to_utm = gc.EcefToGeodetic() >> gc.Utm(zone=32)
+    >>> isinstance(to_utm, gc.Operation), to_utm.gives.columns
+    (True, ('easting', 'northing', 'h'))
+    >>> to_utm([4_200_000, 670_000, 4_740_000]).round(2).tolist()
+    [504722.97, 5348556.13, 2134.89]
     """
 
     # A subclass passes its checked arguments to `_set`, and defines the next three methods.

@@ -11,7 +11,11 @@ from geoconv._geocentric.methods import check_method, method_steps
 
 
 class GeodeticToEcef(Operation):
-    """(lat, lon, h) to (x, y, z). See `geodetic_to_ecef`."""
+    """(lat, lon, h) to (x, y, z). See `geodetic_to_ecef`.
+
+    >>> gc.GeodeticToEcef()([45, 10, 0]).round(3).tolist()
+    [4448958.522, 784471.424, 4487348.409]
+    """
 
     ellipsoid: Ellipsoid
 
@@ -33,7 +37,11 @@ class GeodeticToEcef(Operation):
 
 
 class EcefToGeodetic(Operation):
-    """(x, y, z) to (lat, lon, h). See `ecef_to_geodetic`."""
+    """(x, y, z) to (lat, lon, h). See `ecef_to_geodetic`.
+
+    >>> gc.EcefToGeodetic()([4_200_000, 670_000, 4_740_000]).round(5).tolist()
+    [48.29019, 9.06367, 2134.88738]
+    """
 
     ellipsoid: Ellipsoid
     method: str
@@ -87,6 +95,9 @@ def geodetic_to_ecef(
     Takes an array of shape (..., 3) or three columns, and returns the same form. `h` is the
     height above the ellipsoid. A row with NaN, infinity or |lat| > 90 gives NaN. The error is
     under 4 nm near the ground. The inverse is `ecef_to_geodetic`.
+
+    >>> gc.geodetic_to_ecef([45, 10, 0]).round(3).tolist()
+    [4448958.522, 784471.424, 4487348.409]
     """
     return _forward(ellipsoid)._apply(points, lon, h, degrees, out, threads, keep)
 
@@ -116,5 +127,8 @@ def ecef_to_geodetic(
     settles a tie. Another name from `METHODS` runs that published method, which gives NaN
     outside its domain; `iterations` overrides its count of steps. The inverse is
     `geodetic_to_ecef`.
+
+    >>> gc.ecef_to_geodetic([4_200_000, 670_000, 4_740_000]).round(5).tolist()
+    [48.29019, 9.06367, 2134.88738]
     """
     return _inverse(ellipsoid, method, iterations)._apply(points, y, z, degrees, out, threads, keep)

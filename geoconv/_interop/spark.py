@@ -25,8 +25,10 @@ def for_spark(
     request raises here, before any job. Zones come as a last column. An operation's grids travel
     inside the function, so executors need geoconv but no grid file.
 
-    >>> function, schema = gc.for_spark(gc.geodetic_to_utm, trips, keep=True)  # doctest: +SKIP
-    >>> trips.mapInArrow(function, schema).columns  # doctest: +SKIP
+    >>> from pyspark.sql.types import DoubleType, StructType
+    >>> given = StructType().add("id", "long").add("lat", DoubleType()).add("lon", DoubleType())
+    >>> function, schema = gc.for_spark(gc.geodetic_to_utm, given, keep=True)
+    >>> schema.names  # those of frame.mapInArrow(function, schema)
     ['id', 'easting', 'northing', 'zone']
     """
     import pyarrow as pa

@@ -48,6 +48,9 @@ def geodetic_to_enu(
     (lat, lon, h) in the call's units, one for all points or one for each. Up is along the
     ellipsoid's normal there. A row with NaN, infinity or |lat| > 90 gives NaN. Near the ground
     the error is under 5 nm within 1000 km. The inverse is `enu_to_geodetic`.
+
+    >>> gc.geodetic_to_enu([45.001, 10.001, 5], origin=(45, 10, 0)).round(3).tolist()
+    [78.846, 111.132, 4.999]
     """
     return _geodetic_enu((points, lon, h), origin, ellipsoid, degrees, out, threads, keep)
 
@@ -66,7 +69,11 @@ def enu_to_geodetic(
     threads: int | None = None,
     keep: bool = False,
 ) -> Any:
-    """Convert (east, north, up) to (lat, lon, h). See `geodetic_to_enu`."""
+    """Convert (east, north, up) to (lat, lon, h). See `geodetic_to_enu`.
+
+    >>> gc.enu_to_geodetic([100, 200, 5], origin=(45, 10, 0)).round(5).tolist()
+    [45.0018, 10.00127, 5.00392]
+    """
     return _enu_geodetic((points, north, up), origin, ellipsoid, degrees, out, threads, keep)
 
 
@@ -84,7 +91,11 @@ def geodetic_to_ned(
     threads: int | None = None,
     keep: bool = False,
 ) -> Any:
-    """Convert (lat, lon, h) to (north, east, down). See `geodetic_to_enu`."""
+    """Convert (lat, lon, h) to (north, east, down). See `geodetic_to_enu`.
+
+    >>> gc.geodetic_to_ned([45.001, 10.001, 5], origin=(45, 10, 0)).round(3).tolist()
+    [111.132, 78.846, -4.999]
+    """
     return _geodetic_ned((points, lon, h), origin, ellipsoid, degrees, out, threads, keep)
 
 
@@ -102,7 +113,11 @@ def ned_to_geodetic(
     threads: int | None = None,
     keep: bool = False,
 ) -> Any:
-    """Convert (north, east, down) to (lat, lon, h). See `geodetic_to_enu`."""
+    """Convert (north, east, down) to (lat, lon, h). See `geodetic_to_enu`.
+
+    >>> gc.ned_to_geodetic([200, 100, -5], origin=(45, 10, 0)).round(5).tolist()
+    [45.0018, 10.00127, 5.00392]
+    """
     return _ned_geodetic((points, east, down), origin, ellipsoid, degrees, out, threads, keep)
 
 
@@ -125,6 +140,9 @@ def geodetic_to_aer(
     Azimuth runs clockwise from north, in [0, 360). Elevation is above the plane normal to up,
     with no refraction. The range is a straight line. The origin itself gives (0, 0, 0).
     Otherwise as `geodetic_to_enu`.
+
+    >>> gc.geodetic_to_aer([45.001, 10.001, 50], origin=(45, 10, 0)).round(3).tolist()
+    [35.355, 20.15, 145.145]
     """
     return _geodetic_aer((points, lon, h), origin, ellipsoid, degrees, out, threads, keep)
 
@@ -146,6 +164,9 @@ def aer_to_geodetic(
     """Convert (azimuth, elevation_angle, range) to (lat, lon, h). See `geodetic_to_aer`.
 
     A negative range, or an elevation beyond ±90 degrees, gives NaN.
+
+    >>> gc.aer_to_geodetic([90, 30, 100], origin=(45, 10, 0)).round(4).tolist()
+    [45.0, 10.0011, 50.0006]
     """
     return _aer_geodetic(
         (points, elevation_angle, range), origin, ellipsoid, degrees, out, threads, keep
@@ -166,7 +187,11 @@ def ecef_to_enu(
     threads: int | None = None,
     keep: bool = False,
 ) -> Any:
-    """Convert (x, y, z) to (east, north, up). See `geodetic_to_enu`."""
+    """Convert (x, y, z) to (east, north, up). See `geodetic_to_enu`.
+
+    >>> gc.ecef_to_enu([6378147, 20, 30], origin=(0, 0, 0)).round(3).tolist()
+    [20.0, 30.0, 10.0]
+    """
     return _ecef_enu((points, y, z), origin, ellipsoid, degrees, out, threads, keep)
 
 
@@ -184,7 +209,11 @@ def enu_to_ecef(
     threads: int | None = None,
     keep: bool = False,
 ) -> Any:
-    """Convert (east, north, up) to (x, y, z). See `geodetic_to_enu`."""
+    """Convert (east, north, up) to (x, y, z). See `geodetic_to_enu`.
+
+    >>> gc.enu_to_ecef([20, 30, 10], origin=(0, 0, 0)).round(3).tolist()
+    [6378147.0, 20.0, 30.0]
+    """
     return _enu_ecef((points, north, up), origin, ellipsoid, degrees, out, threads, keep)
 
 
@@ -202,7 +231,11 @@ def ecef_to_ned(
     threads: int | None = None,
     keep: bool = False,
 ) -> Any:
-    """Convert (x, y, z) to (north, east, down). See `geodetic_to_enu`."""
+    """Convert (x, y, z) to (north, east, down). See `geodetic_to_enu`.
+
+    >>> gc.ecef_to_ned([6378147, 20, 30], origin=(0, 0, 0)).round(3).tolist()
+    [30.0, 20.0, -10.0]
+    """
     return _ecef_ned((points, y, z), origin, ellipsoid, degrees, out, threads, keep)
 
 
@@ -220,7 +253,11 @@ def ned_to_ecef(
     threads: int | None = None,
     keep: bool = False,
 ) -> Any:
-    """Convert (north, east, down) to (x, y, z). See `geodetic_to_enu`."""
+    """Convert (north, east, down) to (x, y, z). See `geodetic_to_enu`.
+
+    >>> gc.ned_to_ecef([30, 20, -10], origin=(0, 0, 0)).round(3).tolist()
+    [6378147.0, 20.0, 30.0]
+    """
     return _ned_ecef((points, east, down), origin, ellipsoid, degrees, out, threads, keep)
 
 
@@ -238,7 +275,11 @@ def ecef_to_aer(
     threads: int | None = None,
     keep: bool = False,
 ) -> Any:
-    """Convert (x, y, z) to (azimuth, elevation_angle, range). See `geodetic_to_aer`."""
+    """Convert (x, y, z) to (azimuth, elevation_angle, range). See `geodetic_to_aer`.
+
+    >>> gc.ecef_to_aer([6378187, 30, 40], origin=(0, 0, 0)).round(3).tolist()
+    [36.87, 45.0, 70.711]
+    """
     return _ecef_aer((points, y, z), origin, ellipsoid, degrees, out, threads, keep)
 
 
@@ -256,7 +297,11 @@ def aer_to_ecef(
     threads: int | None = None,
     keep: bool = False,
 ) -> Any:
-    """Convert (azimuth, elevation_angle, range) to (x, y, z). See `aer_to_geodetic`."""
+    """Convert (azimuth, elevation_angle, range) to (x, y, z). See `aer_to_geodetic`.
+
+    >>> gc.aer_to_ecef([90, 30, 100], origin=(0, 0, 0)).round(3).tolist()
+    [6378187.0, 86.603, 0.0]
+    """
     return _aer_ecef(
         (points, elevation_angle, range), origin, ellipsoid, degrees, out, threads, keep
     )
@@ -279,6 +324,9 @@ def ecef_to_enu_velocity(
 
     `origin` is (lat, lon, h), one or one for each vector; its height has no effect. The result
     keeps the vector's unit and length. The inverse is `enu_to_ecef_velocity`.
+
+    >>> gc.ecef_to_enu_velocity([1, 2, 3], origin=(0, 0, 0)).round(3).tolist()
+    [2.0, 3.0, 1.0]
     """
     return _ecef_enu_velocity((vectors, vy, vz), origin, None, degrees, out, threads, keep)
 
@@ -296,5 +344,9 @@ def enu_to_ecef_velocity(
     threads: int | None = None,
     keep: bool = False,
 ) -> Any:
-    """Rotate a vector from (east, north, up) to ECEF axes. See `ecef_to_enu_velocity`."""
+    """Rotate a vector from (east, north, up) to ECEF axes. See `ecef_to_enu_velocity`.
+
+    >>> gc.enu_to_ecef_velocity([2, 3, 1], origin=(0, 0, 0)).round(3).tolist()
+    [1.0, 2.0, 3.0]
+    """
     return _enu_ecef_velocity((vectors, vn, vu), origin, None, degrees, out, threads, keep)

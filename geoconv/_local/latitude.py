@@ -122,6 +122,9 @@ def geodetic_to_geocentric_latitude(
 
     The two broadcast. `h` is in metres above the ellipsoid. NaN, infinity or |lat| > 90 gives
     NaN. The inverse is `geocentric_to_geodetic_latitude`.
+
+    >>> round(float(gc.geodetic_to_geocentric_latitude(45, 0)), 6)
+    44.807577
     """
     check_aligned(lat, h)
     check_names("points", (lat, None, h), geodetic(None), degrees)
@@ -141,6 +144,9 @@ def geocentric_to_geodetic_latitude(
 
     The two broadcast. `h` is in metres above the ellipsoid, and must be above -b²/a (6335 km
     down on the Earth), below which the answer is not unique. A bad row gives NaN.
+
+    >>> round(float(gc.geocentric_to_geodetic_latitude(45, 0)), 6)
+    45.192423
     """
     check_aligned(lat, h)
     check_names("points", (lat, None, h), geodetic(None), degrees)

@@ -94,6 +94,9 @@ def ecef_to_enu_covariance(
     `origin` is (lat, lon, h), one or one for each matrix; its height has no effect. A symmetric
     matrix stays symmetric to the bit, and any other is rotated as it is. One NaN or infinity
     makes its whole matrix NaN. The inverse is `enu_to_ecef_covariance`.
+
+    >>> gc.ecef_to_enu_covariance(np.diag([9, 1, 4]), origin=(0, 0, 0)).diagonal().tolist()
+    [1.0, 4.0, 9.0]
     """
     return _rotate(covariance, origin, True, degrees, threads)
 
@@ -101,7 +104,11 @@ def ecef_to_enu_covariance(
 def enu_to_ecef_covariance(
     covariance: ArrayLike, /, *, origin: ArrayLike, degrees: bool = True, threads: int | None = None
 ) -> Array:
-    """Rotate covariances from (east, north, up) to ECEF axes. See `ecef_to_enu_covariance`."""
+    """Rotate covariances from (east, north, up) to ECEF axes. See `ecef_to_enu_covariance`.
+
+    >>> gc.enu_to_ecef_covariance(np.diag([1, 4, 9]), origin=(0, 0, 0)).diagonal().tolist()
+    [9.0, 1.0, 4.0]
+    """
     return _rotate(covariance, origin, False, degrees, threads)
 
 
@@ -139,6 +146,10 @@ def geodetic_to_ecef_jacobian(
     Takes an array of shape (..., 3) or three columns. Rows are x, y and z, and columns are lat,
     lon and h. The first two columns are in metres per degree, or per radian with
     `degrees=False`. The matrix is singular at the poles. A bad row gives nine NaN.
+
+    >>> jacobian = gc.geodetic_to_ecef_jacobian([45, 10, 0])
+    >>> np.linalg.norm(jacobian, axis=0).round(1).tolist()  # metres for each unit
+    [111131.8, 78846.8, 1.0]
     """
     given = read_points(points, lon, h)
     given = in_order("points", given if len(given) > 1 else given[0], geodetic(None), degrees)

@@ -41,6 +41,9 @@ class EcefToEnu(_ToEnu):
     """(x, y, z) to (east, north, up). See `ecef_to_enu`.
 
     `origin` is (lat, lon, h) in degrees and metres. Without it, each call takes `origin=`.
+
+    >>> gc.EcefToEnu(origin=(0, 0, 0))([6378147, 20, 30]).round(3).tolist()
+    [20.0, 30.0, 10.0]
     """
 
     def _kinds(self) -> tuple[Kind, Kind]:
@@ -57,6 +60,9 @@ class GeodeticToEnu(_ToEnu):
     """(lat, lon, h) to (east, north, up). See `geodetic_to_enu`.
 
     `origin` is (lat, lon, h) in degrees and metres. Without it, each call takes `origin=`.
+
+    >>> gc.GeodeticToEnu(origin=(45, 10, 0))([45.001, 10.001, 5]).round(3).tolist()
+    [78.846, 111.132, 4.999]
     """
 
     def _kinds(self) -> tuple[Kind, Kind]:
@@ -71,7 +77,11 @@ class GeodeticToEnu(_ToEnu):
 
 
 class EnuToNed(Operation):
-    """(east, north, up) to (north, east, down), exactly."""
+    """(east, north, up) to (north, east, down), exactly.
+
+    >>> gc.EnuToNed()([1, 2, 3]).tolist()
+    [2.0, 1.0, -3.0]
+    """
 
     def __init__(self) -> None:
         self._set()
@@ -87,7 +97,11 @@ class EnuToNed(Operation):
 
 
 class EnuToAer(Operation):
-    """(east, north, up) to (azimuth, elevation_angle, range). See `geodetic_to_aer`."""
+    """(east, north, up) to (azimuth, elevation_angle, range). See `geodetic_to_aer`.
+
+    >>> gc.EnuToAer()([30, 40, 50]).round(3).tolist()
+    [36.87, 45.0, 70.711]
+    """
 
     def __init__(self) -> None:
         self._set()
@@ -106,6 +120,9 @@ class EcefToEnuVelocity(Operation):
     """(vx, vy, vz) to (ve, vn, vu), by rotation alone. See `ecef_to_enu_velocity`.
 
     `origin` is (lat, lon, h) in degrees and metres. Without it, each call takes `origin=`.
+
+    >>> gc.EcefToEnuVelocity(origin=(0, 0, 0))([1, 2, 3]).round(3).tolist()
+    [2.0, 3.0, 1.0]
     """
 
     origin: Origin | None

@@ -39,6 +39,11 @@ def from_crs(
     for no datum shift, or an `area` (west, south, east, north) for PROJ's first there.
 
     A CRS may carry the epoch of its coordinates, as in "EPSG:9989@2024.5".
+
+    >>> gc.from_crs("EPSG:4326", "EPSG:32632")([56, 12, 25]).round(2).tolist()
+    [687071.44, 6210141.33, 25.0]
+    >>> gc.from_crs(4326, 32632, always_xy=True)([12, 56]).round(2).tolist()
+    [687071.44, 6210141.33]
     """
     a, b = (System.of_crs(each, x_first=flag("always_xy", always_xy)) for each in (source, target))
     if a.heights.kind and not b.heights.kind:  # a bare 2-D CRS has no other height than h

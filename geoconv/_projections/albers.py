@@ -87,6 +87,10 @@ class AlbersEqualArea(Projection):
     The poles are arcs. A point beyond them, or in the gap of the unrolled cone, gives NaN. The
     error is under 20 nm on the map. Near a pole the map squeezes the meridians, so that latitude
     comes back less exactly, and within a metre of it comes back as the pole.
+
+    >>> conus = gc.AlbersEqualArea("GRS80", lat_1=29.5, lat_2=45.5, lat_0=23, lon_0=-96)
+    >>> conus([35, -75, 0]).round(2).tolist()
+    [1885428.39, 1535969.29, 0.0]
     """
 
     lat_0: float

@@ -73,6 +73,13 @@ class LambertConformalConic(ConformalProjection):
 
     The pole away from the apex gives NaN, as does a point in the gap of the unrolled cone. The
     error on the ground is under 10 nm in a cone's usual area, and under 50 nm far from it.
+
+    >>> france = gc.LambertConformalConic(
+    ...     "GRS80", lat_1=49, lat_2=44, lat_0=46.5, lon_0=3,
+    ...     false_easting=700_000, false_northing=6_600_000,
+    ... )
+    >>> france([48.85, 2.35, 0]).round(2).tolist()
+    [652301.56, 6861302.73, 0.0]
     """
 
     lat_0: float

@@ -41,6 +41,9 @@ class Mercator(ConformalProjection):
     scale, `lat_ts` (variant B, 9805). The point (0, `lon_0`) gets the false easting and
     northing, which are in metres whatever the `unit` of the results. The poles give NaN, and so
     does an easting more than one map's width off the map. The error is under 10 nm on the ground.
+
+    >>> gc.Mercator()([45, 10, 0]).round(2).tolist()
+    [1113194.91, 5591295.92, 0.0]
     """
 
     lat_ts: float | None
@@ -84,6 +87,9 @@ class WebMercator(Projection):
 
     It applies the formulas for a sphere of radius `a` to the ellipsoid's latitudes, so it is not
     conformal. The defaults are EPSG:3857. Domain, error and parameters are those of `Mercator`.
+
+    >>> gc.WebMercator()([45, 10, 0]).round(2).tolist()
+    [1113194.91, 5621521.49, 0.0]
     """
 
     _flattest = 1.0

@@ -57,6 +57,10 @@ class PolarStereographic(ConformalProjection):
     and up it from the south pole. The pole gets the false easting and northing, which are in
     metres whatever the `unit` of the results. The opposite pole gives NaN. The error is under
     10 nm on the ground.
+
+    >>> antarctic = gc.PolarStereographic(lat_0=-90, lat_ts=-71)
+    >>> antarctic([-75, 120, 0]).round(2).tolist()
+    [1419227.92, -819391.62, 0.0]
     """
 
     lat_0: float

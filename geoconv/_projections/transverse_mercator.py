@@ -16,6 +16,10 @@ class TransverseMercator(ConformalProjection):
 
     On the Earth the error is under 10 nm within 3900 km of the central meridian, and under 1 mm
     within 10,100 km. Beyond that the result is NaN, both ways. The flattening may be up to 0.04.
+
+    >>> zone_32 = gc.TransverseMercator(lon_0=9, k_0=0.9996, false_easting=500_000)
+    >>> zone_32([56, 12, 25]).round(2).tolist()
+    [687071.44, 6210141.33, 25.0]
     """
 
     lat_0: float

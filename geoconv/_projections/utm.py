@@ -33,6 +33,9 @@ class Utm(Conformal):
 
     With a `zone` it is one projection like any other. Without, each point takes its standard
     zone: a call returns `(points, zones)`, and a call of the inverse needs `zone=`.
+
+    >>> gc.Utm(zone=32)([56, 12, 25]).round(2).tolist()
+    [687071.44, 6210141.33, 25.0]
     """
 
     ellipsoid: Ellipsoid
@@ -175,6 +178,10 @@ def geodetic_to_utm(
 
     A bad row gives NaN and zone 0, but a NaN height alone keeps its position. The error is under
     10 nm within 3900 km of the zone's meridian. The inverse is `utm_to_geodetic`.
+
+    >>> points, zones = gc.geodetic_to_utm([[45, 10, 0], [-34, 151, 0]])
+    >>> points.round(1).tolist(), zones.tolist()
+    ([[578815.3, 4983436.8, 0.0], [315290.2, 6236040.9, 0.0]], [32, -56])
     """
     operation = _standard(ellipsoid) if zone is None else _given(ellipsoid)
     return operation._apply(points, lon, h, degrees, out, threads, keep, zone=zone)
@@ -199,6 +206,9 @@ def utm_to_geodetic(
     `zone` is one for all points or one for each, as `geodetic_to_utm` returns them, or else a
     table's own column of that name. A row with a bad zone or position gives NaN. The error is under
     10 nm within 3900 km of the zone's meridian.
+
+    >>> gc.utm_to_geodetic([578815.3, 4983436.77, 0], zone=32).round(5).tolist()
+    [45.0, 10.0, 0.0]
     """
     if isinstance(zone, int | np.integer):
         return _from_one_zone(ellipsoid, zone)._apply(
