@@ -1,4 +1,4 @@
-"""GeoParquet beside plain Parquet, and the memory of the survey and GIS formats.
+"""GeoParquet beside plain Parquet, and the memory of the formats that stream.
 
 `python -m asv_bench.benchmarks.gis` prints every figure once.
 """
@@ -19,8 +19,8 @@ from .files import best_seconds, run
 
 POINTS = 2_000 if QUICK else 10_000_000
 BLOCK = 1_000 if QUICK else 100_000
-FEW = {"geoparquet": POINTS // 2, "penzd": POINTS // 20, "odm": POINTS // 20}
-HELD = ["gpx", "kml", "geojson", "gpkg", "shp"]
+UTM = "EPSG:32632"
+FEW = {"geoparquet": POINTS // 4, "penzd": POINTS // 10, "odm": POINTS // 10}
 
 
 def write(name, points):
@@ -35,8 +35,7 @@ def write(name, points):
             file.writelines([b"EPSG:32632\n" * (name == "odm"), *[rows] * (points // BLOCK)])
         return
     pl.concat([block.lazy()] * (points // BLOCK)).sink_parquet("points.parquet")
-    to = "geodetic" if name in HELD else "EPSG:32632"
-    gc.convert_file("points.parquet", f"in.{name}", from_="EPSG:32632", to=to, overwrite=True)
+    gc.convert_file("points.parquet", f"in.{name}", from_=UTM, to=UTM, overwrite=True)
 
 
 def command(name, suffix):
@@ -64,15 +63,6 @@ def peaks(name):
     return found
 
 
-def bytes_a_point(name):
-    """What a format that is held whole adds to the peak for each further point."""
-    found = []
-    for points in (BLOCK, 3 * BLOCK):
-        write(name, points)
-        found.append(run(command(name, "csv"))[1])
-    return (found[1] - found[0]) / (2 * BLOCK)
-
-
 class GeoParquet:
     timeout = 1800
 
@@ -97,5 +87,3 @@ if __name__ == "__main__":
         for name in FEW:
             few, many = peaks(name)
             print(f"{name:10} {few / 1e6:.0f} MB, and {many / 1e6:.0f} MB at ten times the size")
-        for name in HELD:
-            print(f"{name:10} {bytes_a_point(name):.0f} bytes a point", flush=True)

@@ -226,16 +226,25 @@ def _without_stale(metadata: dict[bytes, bytes], gone: set[str]) -> dict[bytes, 
 
 
 class ParquetWriter(_ColumnarWriter):
+    opaque: Collection[str] = ()
+    """Columns of bytes that neither repeat nor have an order."""
+
     def _open(self, schema: Any) -> Any:
         # Trying a dictionary or compression on values that do not repeat is most of the cost.
         repeating = [field.name for field in schema if not pa.types.is_floating(field.type)]
+        repeating = [name for name in repeating if name not in self.opaque]
         codec: Any = "snappy"
+        ordered: Any = True
         if isinstance(self.reader, ParquetReader):
             codec = self.reader.compression
             repeating = [name for name in repeating if name not in self.reader.plain]
         if not any(pa.types.is_nested(field.type) for field in schema):
-            codec = {n: "none" if n in self.layout.new[:3] else codec for n in schema.names}
-        return pq.ParquetWriter(self.file, schema, compression=codec, use_dictionary=repeating)
+            raw = {*self.layout.new[:3], *self.opaque}
+            codec = {name: "none" if name in raw else codec for name in schema.names}
+            ordered = [name for name in schema.names if name not in self.opaque]
+        return pq.ParquetWriter(
+            self.file, schema, compression=codec, use_dictionary=repeating, write_statistics=ordered
+        )
 
 
 class ArrowWriter(_ColumnarWriter):

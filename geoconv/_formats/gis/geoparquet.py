@@ -178,6 +178,7 @@ class GeoParquetWriter(ParquetWriter):
         system = self.layout.system
         self._axes = xyz_of(self.layout, "GeoParquet")
         self._name = unique(["geometry"], self.layout.names)[0]
+        self.opaque = [self._name]
         column: dict[str, Any] = {
             "encoding": "WKB",
             "geometry_types": ["Point Z" if len(self._axes) == 3 else "Point"],

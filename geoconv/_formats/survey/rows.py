@@ -36,6 +36,8 @@ def split(lines: pl.Series, names: Sequence[str], delimiter: str) -> pl.DataFram
         pattern = f"( *{_QUOTED}{' *' * (delimiter != ' ')}|{cell})(?:{gap}{pattern})?"
     lines = lines.str.strip_chars(None if delimiter == " " else " ")
     cells = lines.str.extract_groups(f"^{pattern}$").struct.rename_fields(names).struct.unnest()
+    # A spreadsheet pads each row to the width of its widest.
+    cells = cells.with_columns(pl.col(names[-1]).str.strip_chars_end(delimiter))
     bare = pl.all().str.strip_chars()
     unquoted = bare.str.replace(r'^"(.*)"$', "$1").str.replace_all('""', '"', literal=True)
     return cells.select(pl.when(bare.str.contains(f"^{_QUOTED}$")).then(unquoted).otherwise(bare))
@@ -64,7 +66,7 @@ class RowReader(Reader):
             yield self._batch(cells, lines["number"])
 
     def comments(self, lines: pl.Series, cells: pl.DataFrame) -> pl.Series:
-        return lines.str.contains(r"^\s*#")
+        return lines.str.contains(r"^\s*(#|```)")
 
     def _batch(self, cells: pl.DataFrame, numbers: pl.Series) -> Batch:
         short = np.flatnonzero(cells[self.names[self.least - 1]].is_null().to_numpy())

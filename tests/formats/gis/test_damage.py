@@ -49,7 +49,7 @@ def test_damage(name, capfd):
 
 def test_a_library_that_panics_gives_one_line(geoconv, capfd):
     samples.save("a.xls")
-    write("a.xls", Path("a.xls").read_bytes()[:-2000])
+    write("a.xls", Path("a.xls").read_bytes()[:-1025])
     assert len(geoconv("convert a.xls o.csv --to ecef", 1).stderr.splitlines()) == 1
     assert not capfd.readouterr().err
 

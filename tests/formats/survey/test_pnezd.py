@@ -90,3 +90,9 @@ def test_points_with_no_heights(geoconv):
     write("a.csv", "name,easting,northing\nA,500000,5000000\n")
     line = "convert a.csv - --from EPSG:32632 --to EPSG:32632 --to-format pnezd --decimals 1"
     assert geoconv(line).stdout == "A,5000000.0,500000.0,\n"
+
+
+def test_rows_that_were_padded_and_pasted(geoconv):
+    write("a.csv", "```\n1,5000000,500000,1,PIN, BENT,,\n2,5000000,500000,2,,,\n```\n")
+    result = geoconv("convert a.csv - --format pnezd --from EPSG:32632 --to geodetic")
+    assert table(result)["description"] == ["PIN, BENT", ""]
