@@ -4,6 +4,7 @@
 """
 
 import contextlib
+import functools
 import os
 import sys
 import tempfile
@@ -18,6 +19,7 @@ from .files import run
 
 FIXES = 2_000 if QUICK else 1_000_000
 BLOCK = 1_000 if QUICK else 100_000
+SMALL = 100_000 if QUICK else 40_000_000  # enough chunks to fill the stream
 RUNS = 1 if QUICK else 3
 TEXTS = ["nmea", "pos", "sp3", "dms", "ubx"]
 STREAMED = ["nmea", "pos", "sp3", "ubx", "sbet", "mrk", "gnsslogger", "pride"]
@@ -124,8 +126,13 @@ def sbet(time, lat, lon, h):
     return b"", np.c_[1 + time, np.radians(lat), np.radians(lon), h, motion].tobytes(), b""
 
 
+@functools.cache
+def parts(name):
+    return globals()[name](*track().T)
+
+
 def write(name, fixes):
-    header, block, footer = globals()[name](*track().T)
+    header, block, footer = parts(name)
     with Path(f"in.{name}").open("wb") as file:
         file.writelines([header, *[block] * (fixes // BLOCK), footer])
 
@@ -162,9 +169,10 @@ def time_ratios():
 
 
 def peaks(name):
-    """In bytes, for half a million fixes and for ten times as many."""
-    found = []
-    for fixes in (FIXES // 2, FIXES * 5):
+    """In bytes, for a file of about `SMALL` bytes and for one ten times as long."""
+    write(name, BLOCK)
+    few, found = BLOCK * max(1, round(SMALL / Path(f"in.{name}").stat().st_size)), []
+    for fixes in (few, few * 10):
         write(name, fixes)
         found.append(run(command(name, "csv"))[1])
     clear()

@@ -11,7 +11,7 @@ from geoconv._formats.cells import Floats
 from geoconv._formats.contract import Batch, Declared, Mask, Reader, Reading, counting
 from geoconv._plan.system import Heights, System
 
-_RECORDS = 100_000
+_RECORDS = 50_000
 _NAMES = [
     *("time", "lat", "lon", "h", "x_velocity", "y_velocity", "z_velocity"),
     *("roll", "pitch", "heading", "wander_angle"),
