@@ -132,6 +132,7 @@ def test_each_row_may_have_its_own_unit(geoconv):
         ("Units: US survey feet\nlat,lon,height\n1,2,3\n", "", "--height-unit"),
         ("lat,lon,h\n1,2,3 furlongs\n", "", "furlongs"),
         ("lat,lon\n1,2\n", "", "no heights"),
+        ("lat,lon,h\n45.30°,2,3\n", "--angles packed", "45.30°"),
         ("lat_d,lat_m,lon_d,lon_m,h\n1,75,2,3,4\n", "", "minutes"),
         ("lat,lat_hem,lon,lon_hem,h\n1,N,2,E,3\n1,E,2,N,3\n", "", "N or S"),
     ],

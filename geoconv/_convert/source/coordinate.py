@@ -63,7 +63,7 @@ class Coordinate:
         return words.replace_strict(found, default=math.nan, return_dtype=pl.Float64).to_numpy()
 
     def _factor(self, words: str, known: Mapping[str, float]) -> float:
-        if self.is_angle:
+        if self.is_angle and not self.style:  # 45.30° among packed angles could be either
             words = _ANGLE_MARKS.sub("", words).strip()
         if not words or words.lower() in known:
             return known.get(words.lower(), 1.0)
