@@ -42,7 +42,10 @@ _UNITS = _by_word(
         DMS: "dms",
         "metre": "m meter meters metre metres metri metros",
         "kilometre": "km kilometer kilometers kilometre kilometres",
+        "decimetre": "dm",
         "centimetre": "cm",
+        "inch": "inch inches",
+        "yard": "yd yard yards",
         "millimetre": "mm",
         "foot": "ft ift foot feet pieds pies",
         "US survey foot": "usft ftus sft",
@@ -53,6 +56,7 @@ UNIT_WORDS = frozenset(_UNITS)
 # What takes more than one word to say, or is said in many ways. They apply in this order.
 _PHRASES = {
     r"\b(us[ _-]?(survey[ _-])?(ft|foot|feet)|ft[ _-]?us|survey (foot|feet))\b": "usft",
+    r"[(\[]in[)\]]": "inch",
     r"\b(international|intl?)\.? (ft|foot|feet)\b": "ft",
     r"(?<![a-z])d+[.,]mmss+\b": "_packed",
     r"(?<![a-z])d+mmss([.,]s+)?\b": "_compact",

@@ -25,7 +25,7 @@ _FAR = "a height over 1000 km, among points near the ground"
 _CODES = "a height such as -9999, which usually means no data"
 _TOTAL = (
     r"(?i)^\W*((grand|sub) ?)?(totals?|sum|summe|gesamt|totale|totaal|suma|somme|mean|average|avg"
-    r"|mittel(wert)?|moyenne|promedio|media|median)\W*$"
+    r"|mittel(wert)?|moyenne|promedio|media|median)\W*($|\(|\d+ \w|(of|for|n) ?\W)"
 )
 
 
@@ -41,6 +41,8 @@ class Doubts:
         system, batch, (a, b, c) = self._system, positions.batch, positions.values
         if batch.frame.height:
             self._total = total_in(batch, range(batch.frame.height)[-4:], a)
+        if not self._total and 2 < len(a) < 1000 and _ends_in_its_sum(np.stack([a, b, c], axis=1)):
+            self._total = Message("{} is the total of the rows above it", batch.where(len(a) - 1))
         if system.end or system.name in (*LOCAL, "ellipsoidal"):
             return
         if (zeros := a == 0).any():
@@ -99,6 +101,14 @@ class Doubts:
                 "took x, y, z as ECEF, but they look like eastings, northings and heights; say "
                 "which with {from_}"
             )
+
+
+def _ends_in_its_sum(rows: np.ndarray) -> bool:
+    """Whole numbers may do so by chance, as 1, 2, 3 do."""
+    with np.errstate(all="ignore"):
+        last, total = rows[-1], np.nansum(rows[:-1], axis=0)
+        is_new = not (rows[:-1] == last).all(axis=1).any()
+        return bool((last[:2] % 1 > 0).all() and is_new and np.allclose(last, total, 1e-9, 0))
 
 
 def total_in(batch: Batch, rows: range, values: np.ndarray) -> Message | None:

@@ -52,14 +52,14 @@ class CrsTransformation(WatchedRoute):
 
     def __init__(
         self,
-        lookout: Lookout,
+        moves: Lookout,
         ends: tuple[Kind, Kind],
         systems: tuple[tuple[str, str], ...],
-        shift: "Shift",
-        epochs: tuple[float | None, float | None],
+        chosen: "Shift",
+        epochs: tuple[float | None, float | None] = (None, None),
     ) -> None:
-        super().__init__(lookout, "", ends, epochs)
-        own = {"_chosen": shift.chosen, "_candidates": shift.candidates}
+        super().__init__(moves, "", ends, epochs)
+        own = {"_chosen": chosen.chosen, "_candidates": chosen.candidates}
         self._set(**self._parameters, **own, _systems=systems)
 
     def __repr__(self) -> str:

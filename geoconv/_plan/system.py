@@ -29,8 +29,8 @@ WGS84 = "EPSG:4326"
 
 ANGLE_UNITS = {"degree": 1.0, "radian": 180 / math.pi, "grad": 0.9, "degree-minute-second": 1.0}
 LENGTH_UNITS = {
-    **{"metre": 1.0, "kilometre": 1e3, "centimetre": 1e-2, "millimetre": 1e-3},
-    **{"foot": 0.3048, "US survey foot": 1200 / 3937},
+    **{"metre": 1.0, "kilometre": 1e3, "decimetre": 0.1, "centimetre": 1e-2, "millimetre": 1e-3},
+    **{"foot": 0.3048, "US survey foot": 1200 / 3937, "inch": 0.0254, "yard": 0.9144},
 }
 _DEGREE = 111_700.0  # metres: the longest that one can be on the ground
 

@@ -19,10 +19,13 @@ def _signs(forwards: str, backwards: str) -> dict[str, float]:
 
 
 SIDES = {
-    "lat": _signs("n north nord norte ne nw", "s south sud süd sur sul se sw"),
-    "lon": _signs("e east ost est este leste ne se", "w west ouest oeste ovest nw sw"),
+    "lat": _signs("n north northern nord norte ne nw", "s south southern sud süd sur sul se sw"),
+    "lon": _signs(
+        "e east eastern ost est este leste ne se", "w west western ouest oeste ovest nw sw"
+    ),
 }
 SIGNS = _signs("+ 1 +1 1.0", "- − -1 -1.0")
+TRUTHS = _signs("true yes 1", "false no 0")
 EXIF_REFS = _signs("0 2 + above", "1 3 - below")
 BANDS = _signs(" ".join("npqrstuvwx"), " ".join("cdefghjklm"))
 

@@ -114,7 +114,7 @@ def _qualifiers(table: Table, column: str) -> Qualifiers:
         is_own = (axis == "h" or "vertical" in rest) and name != column
         if (is_beside or (is_own and rest <= own | _SORT_WORDS)) and (values := table.values(name)):
             known = SIGNS if "sign" in words else EXIF_REFS if "ref" in words else {}
-            is_unit = part == "unit" and any(map(length_unit, values))
+            is_unit = part == "unit" and (is_own or any(map(length_unit, values)))
             if is_unit or (is_own and (values <= {*known} or any(map(sort_of_height, values)))):
                 found[name] = known
     return found

@@ -38,6 +38,8 @@ def unheeded(table: Table, source: Source, is_told: bool) -> Iterator[Message]:
                 is_least = (axis, None, rest | {"max"}) in parts
                 if part == (axis, "minutes", rest) and not is_least:
                     yield warning("did not add {!r} to {!r}, which has decimals", name, each.column)
+                if part == (axis, "sign", rest) and table.values(name):
+                    yield warning("passed over {!r}, which holds no letters such as S or W", name)
     if source.system.is_projected:
         yield from _of_a_map(table, source, others)
     if not is_told:

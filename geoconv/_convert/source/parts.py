@@ -6,7 +6,15 @@ from collections.abc import Collection, Mapping
 from geoconv._common.headers import BACKWARDS, DMS, PACKINGS, stated_unit, words_of
 from geoconv._common.messages import Message, Note, bad_request, listed, warning
 from geoconv._convert.options import Options
-from geoconv._convert.source.coordinate import BANDS, SIDES, SIGNS, Coordinate, length_unit, split
+from geoconv._convert.source.coordinate import (
+    BANDS,
+    SIDES,
+    SIGNS,
+    TRUTHS,
+    Coordinate,
+    length_unit,
+    split,
+)
 from geoconv._convert.source.table import Table
 from geoconv._plan.system import ANGLE_UNITS, LENGTH_UNITS, System, in_metres
 
@@ -92,7 +100,10 @@ def _as_angle(table: Table, each: Coordinate, style: str | None, note: Note) -> 
             "are written with {angles}",
             column,
         )
-    if stated in BACKWARDS.values():
+    back = {"lat": "south", "lon": "west"}.get(each.meaning, "?")
+    if stated in BACKWARDS.values() or (
+        not style and words_of(header)[:1] in ((back,), (back[0],))
+    ):
         factor = _backwards(table, each, header, note)
     elif style == "radians":
         if stated not in (None, "radian"):
@@ -110,7 +121,8 @@ def _as_angle(table: Table, each: Coordinate, style: str | None, note: Note) -> 
 def _backwards(table: Table, each: Coordinate, header: str, note: Note) -> float:
     """-1, unless the sign under a header such as `Longitude (W)` is there already."""
     opposite = {"lat": "north", "lon": "east"}[each.meaning]
-    is_edge = any({opposite, *words_of(header)[:1]} <= {*words_of(n)} for n in table.names)
+    twins = (name for name in table.names if table.part(name)[0] == each.meaning)
+    is_edge = any({opposite, opposite[0]} & {*words_of(name)} for name in twins)  # of a box
     if is_edge or each.qualifiers or table.share(each.column, ".*[NSEW].*"):
         return 1.0
     if table.share(each.column, "[-−].*") == 1:
@@ -194,6 +206,8 @@ def find_zone(table: Table, column: str, used: Collection[str], note: Note) -> C
         is_letters = values <= {*BANDS, "north", "south"}
         if is_sign and values & {*SIDES["lat"]}:
             known = SIDES["lat"]
+        elif (side := words & {*SIDES["lat"]} - {"n", "s"}) and values <= {*TRUTHS}:
+            known = {word: sign * SIDES["lat"][min(side)] for word, sign in TRUTHS.items()}
         elif is_letters and (words & {"band", "letter"} or table.following.get(column) == name):
             known = BANDS | {"north": 1.0, "south": -1.0}
             known = {k: v for k, v in known.items() if k != "s" or "band" in words}

@@ -76,7 +76,7 @@ class Positions:
             return Message(": {}", self.batch.faults[row])
         for name, (cells, expected) in self.misread.items():
             if cells[row]:
-                cell = str(self.batch.frame[name][row]).strip()
+                cell = (as_text(self.batch.frame[name][row : row + 1]).item() or "").strip()
                 return Message(
                     ", column {!r}: cannot read {!r} as {}", name.strip(), cell, expected
                 )

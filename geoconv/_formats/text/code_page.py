@@ -15,6 +15,7 @@ _FOREIGN = re.compile(
             rf"[^\0-\x7f{_LETTERS}{_SIGNS}]",
             rf"[{_LETTERS}]{{3}}|(?<!\w)[{_LETTERS}]{{2}}(?!\w)",  # Cyrillic, Greek, Chinese
             rf"[ªº²³½¼¾©®£][a-z{_LETTERS}]|[a-ln-z][³¾]|[ìò][a-z]|ø[áíé]",  # Polish, Czech
+            r"ñ(?![aeiouáéíóúA-Z])|[aeu]ò",
             r"[ÂÃ][^\0-\x7f]",  # UTF-8 in the same file
         ]
     )

@@ -181,7 +181,9 @@ def _are_units(units: list[str], names: list[str], line: _Line, header: _Line) -
     stated = [name for name, unit in pairs if unit_in(unit) or sort_of_height(unit)]
     coordinates = [name for name, _ in pairs if means_a_coordinate(name)]
     if line.index > header.index and not line.is_comment:
-        return len(stated) >= 2 or bool({*stated} & {*coordinates})
+        are_dashes = bool(pairs) and all(unit.strip("[]()") in "-–" for _, unit in pairs)
+        has_names = len(pairs) < len(names) or len(names) > 3  # or else it is a missing position
+        return len(stated) >= 2 or bool({*stated} & {*coordinates}) or (are_dashes and has_names)
     is_prose = len(line.cells) != len(header.cells) and not re.match(r"\W*[(\[]", line.text)
     return bool(coordinates) and {*coordinates} <= {*stated} and not is_prose
 

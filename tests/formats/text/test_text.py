@@ -76,7 +76,7 @@ def test_other_cells_come_out_as_they_went_in(geoconv):
 
 @pytest.mark.parametrize(
     ("name", "page"),
-    [("Москва", "cp1251"), ("Łódź", "cp1250"), ("東京", "cp932"), ("Αθήνα", "cp1253")],
+    [("Москва", "cp1251"), ("Gdańsk", "cp1250"), ("東京", "cp932"), ("Αθήνα", "cp1253")],
 )
 def test_a_code_page_is_not_guessed(geoconv, name, page):
     write("in.csv", CLEAN.replace("Zürich", name), page)
