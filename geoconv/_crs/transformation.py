@@ -56,6 +56,7 @@ class CrsTransformation(WatchedRoute):
         ends: tuple[Kind, Kind],
         systems: tuple[tuple[str, str], ...],
         chosen: "Shift",
+        *,
         epochs: tuple[float | None, float | None] = (None, None),
     ) -> None:
         super().__init__(moves, "", ends, epochs)

@@ -180,7 +180,9 @@ class _Route:
         epochs = self._timing.start, self._timing.end
         if self._shift and source.crs and target.crs:
             systems = tuple((crs.label, crs.crs.to_wkt()) for crs in (source.crs, target.crs))
-            operation: Operation = CrsTransformation(lookout, ends, systems, self._shift, epochs)
+            operation: Operation = CrsTransformation(
+                lookout, ends, systems, self._shift, epochs=epochs
+            )
         else:
             operation = WatchedRoute(lookout, f"<{source} to {target}>", ends, epochs)
         name = self._shift.name if self._shift else None
