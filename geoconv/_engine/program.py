@@ -126,7 +126,7 @@ def _hoist(calls: list[_Call]) -> tuple[list[_Call], list[_Call]]:
         (once if constant else others).append(call)
         masked = max(masked - len(call), call.words[0] if call.address == SKIP else 0)
         if call.address == TURN and call.writes:  # an opening, whose last start is its end
-            masked = call.words[-8] - len(call)
+            masked = max(masked, call.words[-8] - len(call))
     return once, others
 
 

@@ -6,9 +6,9 @@ its results are scattered back. Stages give a row the same bits wherever it stan
 
 In the code a TURN opens the switch, and another closes each branch. Their operands are:
 
-    opening  choice, inputs; state, heads, links, order, stashes, results;
+    opening  choice, inputs; state, heads, links, order, stashes, scattered results, results;
              the start of each branch and the end, and the counts of inputs, results and branches
-    closing  onward choice, the branch's results, and all the lanes of the opening
+    closing  onward choice, and all the lanes of the opening
 
 Both end in the way back to the opening, the branch's number or -1, whether the choice is new, and
 the address of `_turn`.
@@ -55,9 +55,10 @@ def switch(branches: Sequence[Sequence[Step]], *, into: Sequence[str]) -> Step:
 
 def link_switch(linker: Any, call: Callable[..., Any], step: Switch, reads: list[int]) -> list[int]:
     """Add the switch to the calls of a program's `linker`, and return the values of its results."""
-    count = 4 + len(step.inputs) + len(step.writes)
+    count = 4 + len(step.inputs) + 2 * len(step.writes)
     own = list(range(linker.values, linker.values + count))
     linker.values += count
+    results = own[count - len(step.writes) :]
     starts = [0] * (len(step.branches) + 1)
     rest = [len(step.inputs), len(step.writes), len(step.branches), 0, -1, 1, _TURN.address]
     linker.calls.append(opening := call(TURN, reads, own, starts + rest))
@@ -70,14 +71,20 @@ def link_switch(linker: Any, call: Callable[..., Any], step: Switch, reads: list
             linker.link([*guard, *body], names)
             if all({*reads}.isdisjoint(each.writes) for each in linker.calls[first:]):
                 break  # or else a blend has overwritten what a later branch needs
-        at += sum(map(len, linker.calls[first:]))
+        passed_on = {name: name for name in step.results if names[name] in reads}
+        linker.link(copy(**passed_on), names)
+        in_place = {names[name]: value for name, value in zip(step.results, results, strict=True)}
+        for each in linker.calls[first:]:
+            each.reads, each.writes = (
+                [in_place.get(v, v) for v in vs] for vs in (each.reads, each.writes)
+            )
+            at += len(each)
         hands_on = any("choice" in each.writes for each in body)
-        onward = names["choice"] if hands_on else reads[0]
-        lanes = [onward, *(names[name] for name in step.results), *reads, *own]
+        lanes = [names["choice"] if hands_on else reads[0], *reads, *own]
         linker.calls.append(call(TURN, lanes, (), [at, number, hands_on, _TURN.address]))
         at = starts[number + 1] = at + len(linker.calls[-1])
     opening.words = starts + rest
-    return own[len(own) - len(step.writes) :]
+    return results
 
 
 class _Parts(NamedTuple):
@@ -93,6 +100,7 @@ class _Parts(NamedTuple):
     """Where in the tile each of the rows at hand belongs."""
     inputs: Any
     stashes: Any
+    scattered: Any
     results: Any
     starts: Any
     input_count: int
@@ -114,6 +122,7 @@ def _parts(opening: int, tile: int) -> _Parts:
         pointer(opening + 8 * (7 + inputs), np.int64),
         pointer(opening + 8 * (7 + 2 * inputs), np.int64),
         pointer(opening + 8 * (7 + 2 * inputs + results), np.int64),
+        pointer(opening + 8 * (7 + 2 * inputs + 2 * results), np.int64),
         inputs,
         results,
         branches,
@@ -186,9 +195,9 @@ def _gather(parts: _Parts, number: int) -> int:
 
 
 @exact
-def _scatter(parts: _Parts, sources: Any, rows: int) -> None:
+def _scatter(parts: _Parts, rows: int) -> None:
     for i in range(parts.result_count):
-        source, target = _lane(parts, sources[i]), _lane(parts, parts.results[i])
+        source, target = _lane(parts, parts.results[i]), _lane(parts, parts.scattered[i])
         for k in range(rows):
             target[parts.order[k]] = source[k]
 
@@ -197,6 +206,7 @@ def _scatter(parts: _Parts, sources: Any, rows: int) -> None:
 def _end_queues(parts: _Parts) -> int:
     rows: int = parts.state[_ROWS]
     _copy(parts, parts.stashes, parts.inputs, parts.input_count, rows)
+    _copy(parts, parts.scattered, parts.results, parts.result_count, rows)
     for i in range(parts.result_count):
         lane = _lane(parts, parts.results[i])
         for row in range(rows, _padded(rows)):  # stack garbage could be subnormal, which is slow
@@ -209,19 +219,17 @@ def _turn(address: int, tile: int, rows: int) -> int:
     op = pointer(address, np.int64)
     back, done, is_new = op[op[0] - 4], op[op[0] - 3], op[op[0] - 2]
     parts = _parts(address - 8 * back, tile)
-    choices, given = _lane(parts, op[2]), pointer(address + 8 * 3, np.int64)
+    choices = _lane(parts, op[2])
     if done < 0:
         parts.state[_ROWS], parts.state[_IS_MIXED] = rows, 0
-    elif parts.state[_IS_MIXED]:
-        _scatter(parts, given, rows)
-    else:
-        _copy(parts, given, parts.results, parts.result_count, rows)
     if not parts.state[_IS_MIXED] and (not is_new or _all_agree(choices, rows)):
         number = _branch(parts, choices[0]) if is_new else done
         number = number if number > done else parts.branch_count
     else:
         if not parts.state[_IS_MIXED]:
             _start_queues(parts, rows)
+        if done >= 0:
+            _scatter(parts, rows)
         if is_new:
             _queue(parts, choices, rows, done)
         number = done + 1

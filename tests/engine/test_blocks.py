@@ -108,7 +108,11 @@ def test_random_switches():
             expected[:2, on] = lanes["a"][on], lanes["b"][on]
             later = hands_on[number] & (lanes["d"] > number) & (lanes["d"] < count)
             choice = np.where(on & later, lanes["d"], choice)
-        program = Program([switch(branches, into="ab")], [*"abcd", "choice"], "abcd")
+        steps = [switch(branches, into="ab")]
+        if rng.random() < 0.5:  # the same switch in each branch of another
+            inner = [steps[0].on(choice="inner")]
+            steps = [*copy(inner="choice", choice="c"), switch([inner, inner], into="ab")]
+        program = Program(steps, [*"abcd", "choice"], "abcd")
         with tallying() as counts:
             assert np.array_equal(evaluate(program, list(given)), expected)
         assert dict(counts) == {Key(name): rows for name, rows in counted.items() if rows}
