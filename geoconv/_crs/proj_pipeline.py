@@ -1,9 +1,11 @@
 """PROJ strings as moves. Between PROJ's steps, longitude is first and angles are radians."""
 
 import dataclasses
+import functools
 import itertools
 import math
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from geoconv._common.checks import one_of
 from geoconv._crs import proj_datums
@@ -37,6 +39,7 @@ from geoconv._datums.grids.files import Paths, as_paths, find_grid, reading_once
 from geoconv._engine import Operation
 from geoconv._geocentric.operations import GeodeticToEcef
 
+_Pairs = tuple[tuple[str, str | None], ...]
 _TO_RADIANS = Axes(factors=(math.pi / 180, math.pi / 180, 1))
 _LON_FIRST = Axes((1, 0, 2)).then(_TO_RADIANS)
 
@@ -200,6 +203,20 @@ def _omitting(p: Parameters, stretch: Stretch) -> Stretch:
     return Stretch([Bracket(True, ahead), *stretch.moves, Bracket(False, ahead)], stretch.radians)
 
 
+def _read_step(own: _Pairs, shared: _Pairs | None, find: Finder) -> tuple[Stretch, set[str]]:
+    """Its moves, and the keys that it has read. `shared` is None outside a pipeline."""
+    stretch = _step(p := Parameters(dict(own), dict(shared or ())), find)
+    stretch = stretch if shared is None else _omitting(p, stretch)
+    refuse(dict(own).keys() - p.read, p.words, p.name)
+    return stretch, p.read
+
+
+@functools.lru_cache(maxsize=512)
+def _read_plain_step(own: _Pairs, shared: _Pairs | None) -> tuple[Stretch, set[str]]:
+    """One with no file. The candidates between two datums share most of their steps."""
+    return _read_step(own, shared, Path)
+
+
 def _without_idle_time(moves: list[Move]) -> list[Move]:
     """Only +proj=set changes the time, so nothing else needs it pushed."""
     kept = [move for move in moves if not (isinstance(move, Stack) and move.column == 3)]
@@ -241,10 +258,11 @@ def read_pipeline(text: str, find: Finder) -> Stretch:
     shared = {key: value for key, value in shared.items() if key not in ("proj", "inv")}
     stretches, unread = [], set(shared)
     for own in steps:
-        stretch = _step(p := Parameters(own, shared), find)
-        stretches.append(stretch if alone else _omitting(p, stretch))
-        refuse(own.keys() - p.read, own, p.name)
-        unread -= p.read
+        pairs = tuple(own.items()), None if alone else tuple(shared.items())
+        has_files = any(key.endswith("grids") for key in own | shared)
+        stretch, read = _read_step(*pairs, find) if has_files else _read_plain_step(*pairs)
+        stretches.append(stretch)
+        unread -= read
     refuse(unread, shared, "any step of the pipeline")
     moves = _without_idle_time([move for each in stretches for move in each.moves])
     _check_sequence(taken(moves))
