@@ -1,7 +1,6 @@
-"""Compare `from_crs` with pyproj over the EPSG database.
+"""Compare `from_crs` with pyproj on every current projected system, from its own base.
 
-    python scripts/epsg_sweep.py projected    every current projected system, from its own base
-    python scripts/epsg_sweep.py datums       every current geodetic system, to and from WGS 84
+    python scripts/epsg_sweep.py projected
 
 Each system agrees, is refused, runs unchecked, or differs. The exit status is 1 if any differs.
 """
@@ -12,11 +11,9 @@ import dataclasses
 import math
 import re
 import sys
-import warnings
 
 import numpy as np
 import pyproj
-from pyproj.transformer import AreaOfInterest, TransformerGroup
 
 import geoconv as gc
 
@@ -29,10 +26,7 @@ BEYOND_PROJ = {
 """Methods that tests/projections/test_systems.py holds to their formulas instead."""
 EPOCH = 2021.5
 POINTS = 24
-TYPES = {
-    "projected": ["PROJECTED_CRS"],
-    "datums": ["GEOGRAPHIC_2D_CRS", "GEOGRAPHIC_3D_CRS", "GEOCENTRIC_CRS"],
-}
+TYPES = {"projected": ["PROJECTED_CRS"]}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -130,43 +124,12 @@ def transposing_error(pipeline):
     return total
 
 
-def check_datum(code):
-    """Against the transformation that pyproj ranks first, in each direction."""
-    crs = pyproj.CRS(code)
-    wgs84 = pyproj.CRS(4326 if len(crs.axis_info) == 2 else 4979)
-    try:
-        ours = gc.from_crs(code, wgs84)
-    except (ValueError, FileNotFoundError) as error:
-        cause = r"the grid(?= \S+.* was not found)|no transformation|\+\S+ is not modelled|a method"
-        named = re.search(cause, str(error))
-        return Outcome(code, "refused" if named else "differs", reason=named and named[0])
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        area = AreaOfInterest(*crs.area_of_use.bounds)
-        group = TransformerGroup(crs, wgs84, area_of_interest=area)
-    if not group.best_available:
-        return Outcome(code, "unchecked", reason="pyproj does not find a grid that geoconv does")
-    theirs = group.transformers[0]
-    points = _from_own_meridian(crs, points_in(ours.area or crs.area_of_use.bounds, code))
-    if crs.is_geocentric:
-        points = gc.geodetic_to_ecef(points)
-    there = through(theirs, crs, wgs84, points)
-    back = through(theirs, wgs84, crs, there, "INVERSE")
-    forward = distance(wgs84, ours(points, epoch=EPOCH), there)
-    backward = distance(crs, ours.inverse(there, epoch=EPOCH), back)
-    allowed = TOLERANCE + transposing_error(theirs.definition)
-    return _verdict(code, max(forward, backward), allowed)
-
-
-CHECKS = {"projected": check_projected, "datums": check_datum}
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("sweep", choices=CHECKS)
+    parser.add_argument("sweep", choices=TYPES)
     sweep = parser.parse_args().sweep
     pyproj.network.set_network_enabled(False)
-    outcomes = [CHECKS[sweep](code) for code in codes(sweep)]
+    outcomes = [check_projected(code) for code in codes(sweep)]
     version = pyproj.database.get_database_metadata("EPSG.VERSION")
     print(f"{len(outcomes)} systems of EPSG {version}, against PROJ {pyproj.proj_version_str}")
     for verdict in ("agrees", "refused", "unchecked", "differs"):

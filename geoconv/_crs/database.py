@@ -1,5 +1,6 @@
 """What pyproj's database says: systems, and the transformations between them. Never points."""
 
+import atexit
 import contextlib
 import dataclasses
 import functools
@@ -64,12 +65,21 @@ def area_of_use(thing: Any) -> Area | None:
     return Area(*given.bounds) if given and given.south >= -90 else None
 
 
+@functools.lru_cache(maxsize=1)
+def _connection(folder: str, process: int) -> sqlite3.Connection:
+    """Opening takes longer than most queries. A forked `process` must not share its parent's."""
+    address = f"{Path(folder, 'proj.db').absolute().as_uri()}?mode=ro"
+    connection = sqlite3.connect(address, uri=True, check_same_thread=False)
+    atexit.register(connection.close)
+    return connection
+
+
 def rows(query: str, *values: str) -> list[Any]:
     """What pyproj does not expose. Another layout of the database only costs these extras."""
-    file = Path(pyproj().datadir.get_data_dir().split(os.pathsep)[0], "proj.db").absolute()
+    folder = pyproj().datadir.get_data_dir().split(os.pathsep)[0]
     try:
-        with contextlib.closing(sqlite3.connect(f"{file.as_uri()}?mode=ro", uri=True)) as database:
-            return database.execute(query, values).fetchall()
+        with _LOCK:
+            return _connection(folder, os.getpid()).execute(query, values).fetchall()
     except sqlite3.Error:
         return []
 
@@ -123,9 +133,11 @@ class Candidate:
     area: Area | None = None
     pipeline: str | None = dataclasses.field(default=None, repr=False)
     place: str = ""
-    """Its area in words."""
+    """Its area in words, if that has a name."""
     missing: tuple[str, ...] = ()
     """The grids that it needs, and that were not found."""
+    is_spare: bool = dataclasses.field(default=False, repr=False)
+    """Whether it is there to stand in for one that lacks a grid, and so comes after the others."""
     epoch: float | None = None
     """The epoch that the points have to be at, if it is time-specific."""
 
@@ -187,13 +199,14 @@ def _candidate(operation: Any) -> Candidate:
     parts, pipeline = list(_parts(operation.to_json_dict())), operation.to_proj4()
     if not parts:
         return dataclasses.replace(NO_CHANGE, pipeline=pipeline)
+    place = getattr(operation.area_of_use, "name", "")
     return Candidate(
         " + ".join(name for name, _ in parts),
         tuple(code for _, code in parts if code),
         None if operation.accuracy < 0 else operation.accuracy,
         area_of_use(operation),
         pipeline,
-        operation.area_of_use.name if operation.area_of_use else "",
+        "" if place in ("unknown", "undefined") else place,
     )
 
 

@@ -135,12 +135,16 @@ def _hubs() -> dict[str, int]:
     return {datum: int(code) for datum, code in database.rows(query)}
 
 
+@functools.cache
+def _datums() -> dict[str, str]:
+    query = "SELECT name, 'EPSG:' || code FROM geodetic_datum WHERE auth_name = 'EPSG'"
+    return dict(database.rows(query + " ORDER BY deprecated DESC"))
+
+
 def _datum(crs: Any) -> str | None:
     if (base := _geodetic(crs)).is_bound:
         return None
-    query = "SELECT auth_name || ':' || code FROM geodetic_datum WHERE auth_name = 'EPSG' AND name"
-    found = database.rows(query + " IN (?, ? || ' ensemble')", *[base.datum.name] * 2)
-    return str(found[0][0]) if found else None
+    return _datums().get(name := base.datum.name) or _datums().get(f"{name} ensemble")
 
 
 def _next_hops(start: str, goal: str, allowed: set[str]) -> set[str]:
@@ -171,7 +175,7 @@ def _joined(first: Candidate, second: Candidate) -> Candidate | None:
         round(sum(accuracies), 6) if len(accuracies) == len(parts) else None,
         area,
         f"+proj=pipeline {_steps(first.pipeline)} {_steps(second.pipeline)}",
-        next((each.place for each in parts if each.area == area), parts[-1].place),
+        next((each.place for each in parts if each.area == area), ""),
     )
 
 

@@ -160,19 +160,20 @@ def taken(moves: Iterable[Move]) -> list[Axes | Stack | Affine | Epoch | Operati
 def sparing_elevations(moves: Sequence[Move], height: str | None) -> list[Move]:
     """The same route from that sort of height, with any elevation set aside while h would change.
 
-    PROJ 9.5 lets a Helmert transformation move the heights of some compound systems.
+    PROJ 9.5 lets a Helmert transformation move the heights of some compound systems. A step for
+    which the position is set aside is meant to move them, as the land's rise does.
     """
     spared: list[Move] = []
-    pushed = 0
+    pushed = [0, 0, 0]
     for move in moves:
         spared.append(move)
-        if isinstance(move, Stack) and move.column == 2:
-            pushed += 1 if move.push else -1
-        elif isinstance(move, Operation) and not pushed and "height" not in move._keeps:
+        if isinstance(move, Stack):
+            pushed[move.column] += 1 if move.push else -1
+        elif isinstance(move, Operation) and not pushed[2] and "height" not in move._keeps:
             takes, gives = (kind.height for kind in move._kinds())
             if "elevation" in (takes, gives):
                 height = gives
-            elif height == "elevation":
+            elif height == "elevation" and not (pushed[0] and pushed[1]):
                 spared[-1:] = (
                     [Stack(2, True)] * bool(takes) + [move] + [Stack(2, False)] * bool(gives)
                 )

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NoReturn
 
 from geoconv._common.messages import Message, joined, option, warn, warning
-from geoconv._crs.areas import rows_in_words
+from geoconv._crs.areas import in_words, rows_in_words
 from geoconv._crs.database import Candidate
 from geoconv._crs.time_specific import Untimely
 
@@ -46,6 +46,11 @@ class Served:
             warn(self.message(rows))
 
 
+def _place(candidate: Candidate) -> str:
+    area = in_words(candidate.area) if candidate.area else "all points"
+    return candidate.place.rstrip(".") or area
+
+
 def ask_for_grids(lacks: Iterable["Lack"], who: str) -> Message:
     """The start of the error: the two remedies, and then why. `who` is what needs the grids."""
     lacks = list(lacks)
@@ -54,11 +59,11 @@ def ask_for_grids(lacks: Iterable["Lack"], who: str) -> Message:
     remedy = Message("fetch the grid{} {}", "s" * (len(files) > 1), shown)
     if len({each.wanted.missing for each in lacks}) > 1 and not who:
         remedy = Message("{}, whichever your points need", remedy)
-    if spares := [each.stand_in.accuracy or 0 for each in lacks if each.stand_in]:
+    if spares := [each.stand_in.accuracy or 0.01 for each in lacks if each.stand_in]:
         settle = option("accuracy", f"{max(spares):g}")
         remedy = Message("give {} if {:g} m will do, or {}", settle, max(spares), remedy)
     lines = {
-        Message("{} for {}: {}", " and ".join(c.missing), c.place.rstrip(".") or "all points", c): 0
+        Message("{} for {}: {}", " and ".join(c.missing), _place(c), c): 0
         for c in (each.wanted for each in lacks)
     }
     why = Message("{}. The best transformation {}{} lacks its grid:", remedy, lacks[0].between, who)

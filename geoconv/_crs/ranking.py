@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 
@@ -53,7 +54,11 @@ def take_turns(found: Sequence[Candidate], order: Iterator[int], accuracy: float
         each = found[index]
         if each.missing:
             wanted = index if wanted is None else wanted
-        elif wanted is None or metres(each) <= max(metres(found[wanted]), accuracy or 0):
+        elif (
+            wanted is None
+            or (accuracy is not None and metres(each) <= accuracy)
+            or (not each.is_spare and metres(each) <= metres(found[wanted]))
+        ):
             tries.append(index)
             if not each.grids:
                 return Turns((*tries,))
@@ -87,8 +92,8 @@ class Cells:
     @classmethod
     def of(cls, areas: Sequence[Area | None]) -> "Cells":
         south, north, west, east = np.array([_ticks(each) for each in areas]).T
-        lats = np.unique([-180 * PER_DEGREE, *south, *north])
-        lons = np.unique([-360 * PER_DEGREE, *west, *east])
+        lats = np.array(sorted({-180 * PER_DEGREE, *south, *north}))  # np.unique is slow to load
+        lons = np.array(sorted({-360 * PER_DEGREE, *west, *east}))
         after, before = lons[:, None] >= west, lons[:, None] < east
         bands = (lats[:, None] >= south) & (lats[:, None] < north)
         strips = np.where(west < east, after & before, after | before)
@@ -97,7 +102,8 @@ class Cells:
         cells = sets.reshape(-1, sets.shape[2]).view(f"V{sets.shape[2]}").ravel().tolist()
         region = np.array([regions.setdefault(each, len(regions)) for each in cells])
         bits = np.unpackbits(np.frombuffer(b"".join(regions), np.uint8)).reshape(len(regions), -1)
-        holders = [each.nonzero()[0].tolist() for each in bits]
+        members, ends = bits.nonzero()[1].tolist(), bits.sum(axis=1).cumsum().tolist()
+        holders = [members[start:end] for start, end in itertools.pairwise([0, *ends])]
         return cls(lats, lons, region.reshape(lats.size, lons.size), holders)
 
     @property
@@ -127,9 +133,13 @@ class Ranking:
         return [take_turns(self.found, order, self.accuracy) for order in orders]
 
     @functools.cached_property
-    def _merits(self) -> list[tuple[float, float]]:
+    def _merits(self) -> list[tuple[float, ...]]:
+        """An area with no name is a mere overlap of two, which loses a tie."""
         return [
-            (metres(each), 0 if _FAVOURED & {*each.codes} else size(each.area or WORLD))
+            (
+                *(each.is_spare, metres(each), not each.place),
+                0 if _FAVOURED & {*each.codes} else size(each.area or WORLD),
+            )
             for each in self.found
         ]
 

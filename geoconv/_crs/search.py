@@ -100,7 +100,8 @@ class Search:
 
     def ways(self, area: Area | None) -> list[Candidate]:
         """The candidates that can run or only lack a grid: the database's, or else detours."""
-        precise = any(is_global(c) and "ensemble" not in _datum_name(c) for c in self._pairs[0])
+        names = [_datum_name(crs) for crs in self._pairs[0] if is_global(crs)]
+        precise = bool(names) and not any("ensemble" in name for name in names)
         for found in self.direct(area):
             # The ensemble would throw away the centimetres for which an ITRF is used.
             if found := self.usable(c for c in found if not (precise and passes_wgs84(c))):
@@ -108,6 +109,14 @@ class Search:
         # One datum needs no transformation, wherever its systems are used.
         same = [c for each in self.direct(WORLD) for c in each if c.name == database.NO_CHANGE.name]
         return same or self.usable(self.detours(area))
+
+    def among_global(self, found: list[Candidate]) -> list[Candidate]:
+        """WGS 84 is every ITRF, to its 2 m. PROJ also lists ways through national frames, which
+        claim 1 m, but add the drift of their plates and ask for epochs and grids."""
+        ends = self._pairs[0]
+        if all(map(is_global, ends)) and any("ensemble" in _datum_name(each) for each in ends):
+            return [each for each in found if (each.area or WORLD) == WORLD] or found
+        return found
 
     def _wider(self, found: list[Candidate], area: Area | None) -> list[Candidate]:
         """Between geocentric systems, a few national ways keep PROJ from the continental ones."""

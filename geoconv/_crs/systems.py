@@ -33,6 +33,12 @@ def flat(crs: Any) -> Any:
     return crs if crs.is_geocentric or len(crs.axis_info) == 2 else crs.to_2d()
 
 
+def datum_name(vertical: Any) -> str:
+    """pyproj gives no `datum` for heights on an ensemble, such as Denmark's DVR90."""
+    described = vertical.to_json_dict()
+    return str((described.get("datum") or described["datum_ensemble"])["name"])
+
+
 def _axes(axes: list[Any], angular: bool) -> Axes:
     """From degrees or metres in our order, to the order, signs and units of `axes`."""
     order, factors = [0, 1, 2], [1.0, 1.0, 1.0]
@@ -67,8 +73,6 @@ class Crs:
         whole = unbound(self.crs)
         self.horizontal, *rest = whole.sub_crs_list if whole.is_compound else [self.crs]
         self.vertical: Any = unbound(rest[0]) if rest else None
-        # One that is bound to a geoid grid is known by that grid alone.
-        self.vertical_datum = rest[0].datum if rest and not rest[0].is_bound else None
         self._flat = unbound(self.horizontal)
         self._base = (
             self._flat.geodetic_crs if self._flat.type_name == "Projected CRS" else self._flat
@@ -77,6 +81,8 @@ class Crs:
             self._refuse(f"its type, {self._flat.type_name}, is not modelled")
         if rest and (len(rest) > 1 or not rest[0].is_vertical or rest[0].is_derived):
             self._refuse("only a horizontal CRS with a plain vertical one is modelled")
+        # One that is bound to a geoid grid is known by that grid alone.
+        self.vertical_datum = datum_name(rest[0]) if rest and not rest[0].is_bound else None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Crs) and bool(self.crs == other.crs)

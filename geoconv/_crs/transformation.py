@@ -235,6 +235,7 @@ def _ranked(
         return (_ForAll if len(found) == 1 else kind)(tuple(found), area, accuracy)
 
     found = search.ways(area)
+    found = search.among_global(found) if kind is Ranking else found
     if not found and accuracy is not None:
         rough = search.usable(search.detours(area, through_wgs84=True))
         found = [each for each in rough if metres(each) <= accuracy]
@@ -269,9 +270,10 @@ def _with_stand_ins(
     """Where a grid is missing and nothing could stand in, add the ways through a third datum."""
     if not found or all(t.wanted is None or t.stand_in is not None for t in rank(found).usual):
         return found
-    best = min(metres(each) for each in found if each.missing)
-    rough = search.usable(search.detours(area, through_wgs84=True))
-    return found + [each for each in rough if not each.missing and metres(each) > best]
+    ways = (each for rough in (False, True) for each in search.detours(area, through_wgs84=rough))
+    usable = search.usable(dict.fromkeys(ways))
+    spares = (each for each in usable if not each.missing and each not in found)
+    return found + [dataclasses.replace(each, is_spare=True) for each in spares]
 
 
 def _needs_grids(search: Search, ranking: Ranking) -> FileNotFoundError:

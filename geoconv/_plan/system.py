@@ -10,6 +10,7 @@ from geoconv._common.coordinates import ANGLES_AND_METRE, METRES
 from geoconv._crs import Crs
 from geoconv._crs.database import as_crs, pyproj
 from geoconv._crs.frames import split_epoch
+from geoconv._crs.systems import datum_name
 from geoconv._crs.systems import flat as flat
 from geoconv._crs.systems import unbound as unbound
 from geoconv._ellipsoid import Ellipsoid, as_ellipsoid
@@ -70,7 +71,7 @@ class Heights:
         if not vertical.is_vertical:
             return cls("h", metres)
         code = vertical.to_epsg() if metres == 1 else None
-        return cls("elevation", metres, vertical.datum.name, code)
+        return cls("elevation", metres, datum_name(vertical), code)
 
 
 @dataclasses.dataclass(frozen=True)

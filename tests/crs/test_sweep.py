@@ -1,10 +1,12 @@
-"""A seeded sample of scripts/epsg_sweep.py, and the systems that have gone wrong before."""
+"""Seeded samples of the sweeps in scripts/, and the systems that have gone wrong before."""
 
 import random
 
+import pyproj
 import pytest
 
-from scripts.epsg_sweep import check_datum, check_projected, codes
+from scripts.datum_sweep import AGREES, DIFFERS, check, pairs, pyproj_seeing
+from scripts.epsg_sweep import check_projected, codes
 
 
 def test_a_sample_of_projected_systems():
@@ -14,9 +16,9 @@ def test_a_sample_of_projected_systems():
 
 
 def test_a_sample_of_datums():
-    outcomes = [check_datum(code) for code in random.Random(1).sample(codes("datums"), 50)]
-    assert [each for each in outcomes if each.verdict == "differs"] == []
-    assert sum(each.verdict == "agrees" for each in outcomes) >= 30
+    outcomes = [check(*pair) for pair in random.Random(1).sample(pairs(), 50)]
+    assert [each[DIFFERS] for each in outcomes if DIFFERS in each] == []
+    assert sum(AGREES in each for each in outcomes) >= 30
 
 
 UNUSUAL = {
@@ -42,6 +44,20 @@ def test_unusual_projected_systems(code):
     assert check_projected(code).verdict == "agrees"
 
 
-@pytest.mark.parametrize("code", [4807, 4805, 4813, 4473, 4688, 7789, 7912, 6319])
+@pytest.mark.parametrize("code", [4807, 4805, 4813, 4473, 4688, 7789, 7912, 6319, 9148])
 def test_unusual_datums(code):
-    assert check_datum(code).verdict == "agrees"
+    verdicts = check(code, 4326 if len(pyproj.CRS(code).axis_info) == 2 else 4979)
+    assert DIFFERS not in verdicts
+    assert len(verdicts[AGREES]) >= 24
+
+
+@pytest.mark.parametrize(
+    ("source", "target"),
+    [(4230, 4258), (7912, 4937), ("EPSG:4269+5702", "EPSG:4269+5703"), (9989, "EPSG:4326+5773")],
+)
+def test_datums_with_real_grids(data, source, target):
+    folders = [data / "grids" / name for name in ("geotiff", "national")]
+    with pyproj_seeing(folders):
+        verdicts = check(source, target, folders)
+    assert DIFFERS not in verdicts
+    assert len(verdicts[AGREES]) >= 12
