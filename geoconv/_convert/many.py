@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from geoconv._common.checks import require
-from geoconv._common.messages import bad_request
+from geoconv._common.messages import bad_request, option
 from geoconv._convert.convert import Report, convert_one
 from geoconv._convert.options import Options
 from geoconv._convert.record import SUFFIX
-from geoconv._formats.table import format_of, suffix_of, writer_for
+from geoconv._formats.table import format_named, format_of, suffix_for, suffix_of, writer_for
 
 Outcome = Report | ValueError | OSError | ImportError
 _CONNECT_SECONDS = 10
@@ -27,6 +27,9 @@ def list_jobs(
 ) -> list[Job]:
     """A job for each file. A folder's files keep their places below it, as partitions must."""
     suffix = suffix and "." + suffix.lower().lstrip(".")
+    if options.to_format and not suffix:
+        named = format_named(options.to_format, option("to_format"))
+        suffix = suffix_for(options.to_format, (*named.suffixes, ".txt")[0])
     jobs: dict[Path, Job] = {}
     for given in inputs:
         for source in _files_in(given, folder) if given.is_dir() else [given]:
@@ -94,6 +97,7 @@ def run_on_cluster(
         grid_dirs=[*(Path(each).absolute() for each in options.grid_dirs), Path.cwd()],
         from_geoid=_located(options.from_geoid),
         to_geoid=_located(options.to_geoid),
+        velocity_grid=_located(options.velocity_grid),
     )
     try:
         distributed.comm.get_address_host_port(address)  # a client on a bad one hangs as it closes

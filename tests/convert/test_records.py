@@ -175,6 +175,13 @@ def test_the_records_in_a_folder_are_not_inputs(geoconv):
     assert_close(np.loadtxt("b/one.csv", delimiter=",", skiprows=1), TOKYO, 1e-7)
 
 
+def test_files_in_a_folder_are_named_for_their_format(geoconv):
+    for name in ("parquet", "tsv", "pnezd"):
+        geoconv(f"convert in.csv a/ --to EPSG:32654 --to-format {name}")
+    outputs = [name for name in names_in("a") if not name.endswith(".json")]
+    assert outputs == ["in.parquet", "in.tsv", "in.txt"]
+
+
 @pytest.mark.parametrize(
     "to", ["EPSG:4301", "EPSG:30169", "enu --origin 35,139,5", "utm --zone 53"]
 )
