@@ -85,7 +85,7 @@ def _reading_options(command: Command) -> Command:
 @click.option("--to", metavar="SYSTEM", help="The system to convert to.")
 @_reading_options
 @click.option("--origin", metavar="LAT,LON,H", callback=_list_of(float), help="Of enu, ned, aer.")
-@click.option("--ellipsoid", metavar="NAME", help="Of the named systems.  [default: WGS84]")
+@click.option("--ellipsoid", metavar="NAME", help="Of a named system, or its datum's EPSG code.")
 @click.option("--method", metavar="NAME", help="For ecef or ellipsoidal to geodetic.")
 @click.option("--iterations", type=int, metavar="N", help="The method's count of steps.")
 @click.option("--transformation", metavar="CODE", help="A datum shift's EPSG code, or none.")

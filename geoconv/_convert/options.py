@@ -3,6 +3,7 @@
 import codecs
 import dataclasses
 import os
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,6 +17,7 @@ from geoconv._formats.contract import Reading, Writing
 from geoconv._formats.table import suffix_for
 from geoconv._plan.epochs import Motion
 from geoconv._plan.planner import Choices
+from geoconv._plan.system import System
 
 PathLike = str | os.PathLike[str]
 
@@ -129,6 +131,12 @@ class Options:
     def given(self, *names: str) -> list[Spelling]:
         """The options, of those named, that have been set."""
         return [option(name) for name in names if getattr(self, name) not in (None, [], ())]
+
+    @property
+    def datum(self) -> System | None:
+        """The CRS whose code is given as the ellipsoid, if one is."""
+        is_code = isinstance(self.ellipsoid, str) and re.fullmatch(r"\w+:\w+", self.ellipsoid)
+        return System.of_crs(self.ellipsoid) if is_code else None
 
     @property
     def reading(self) -> Reading:

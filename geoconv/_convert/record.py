@@ -42,12 +42,6 @@ class Record:
         zone = columns.pop() if layout.system.kind.zoned else None
         return None if layout.system.end else cls(layout.system, columns, zone)
 
-    @property
-    def is_rich(self) -> bool:
-        """Whether it knows a datum that `flags` cannot name."""
-        system = self.system
-        return bool(system.datum and system.named and "ellipsoid" in self._options())
-
     def dump(self) -> bytes:
         system = self.system
         fields = {
@@ -106,23 +100,16 @@ class Record:
 
     def flags(self) -> Message:
         """The options that say as much of it as options can."""
-        return joined((option(*pair) for pair in self._options().items() if pair[1]), " ")
-
-    def _options(self) -> dict[str, Any]:
         system, heights = self.system, self.system.heights
         given: dict[str, Any] = {"from_": system.keyword}
+        base = system.datum and _code(flat(as_crs(system.datum).geodetic_crs))
         if system.crs:
-            given["from_"] = _spelled(system.crs.crs)
-        elif system.keyword == "geodetic" and system.datum and not _is_wgs84(system):
-            given["from_"] = _spelled(flat(as_crs(system.datum).geodetic_crs))
+            given["from_"] = _code(system.crs.crs) or "CRS"
+            is_firm = heights.kind == "h" and not (heights.loose or system.crs.height)
+            if is_firm and base and given["from_"] != "CRS":
+                given["from_"] += "+" + base.removeprefix("EPSG:")  # which PROJ reads as 3-D
         elif not _is_wgs84(system):
-            given["ellipsoid"] = system.ellipsoid.name or "NAME"
-        is_flat = system.has_height and not (system.crs and system.crs.height)
-        if ":" in given["from_"] and is_flat and heights.kind == "h" and not heights.loose:
-            base = _spelled(flat(as_crs(system.datum).geodetic_crs)) or ""
-            given["from_"] += "+" + base.removeprefix("EPSG:")  # which PROJ reads as 3-D
-        if len(given["from_"]) > 80:
-            given["from_"] = "CRS"
+            given["ellipsoid"] = base or system.ellipsoid.name or "NAME"
         if self.position != [*system.columns][: len(self.position)]:
             given["columns"] = ",".join(map(str, dict.fromkeys(self.position)))
         given["origin"] = system.origin and ",".join(map(repr, system.origin))
@@ -130,7 +117,7 @@ class Record:
         if system.has_height and heights.metres != system.metres[2]:
             units = {metres: unit for unit, metres in HEIGHT_UNITS.items()}
             given["height_unit"] = units.get(abs(heights.metres or 0), "UNIT")
-        return given
+        return joined((option(*pair) for pair in given.items() if pair[1]), " ")
 
 
 def fields_of(content: bytes) -> dict[str, Any]:
@@ -172,6 +159,14 @@ def _spelled(crs: Any) -> str | None:
     if code and as_crs(text := f"{code['authority']}:{code['code']}") == crs:
         return text
     return str(crs.to_wkt())
+
+
+def _code(crs: Any) -> str | None:
+    """The code of an equivalent CRS, if there is one."""
+    if len(spelled := _spelled(crs) or "") < 40:
+        return spelled
+    found = crs.to_authority()
+    return ":".join(found) if found else None
 
 
 def _is_wgs84(system: System) -> bool:

@@ -37,7 +37,7 @@ def check_request(options: Options, needs_target: bool = True) -> None:
     name_of(options.from_)
     if name_of(options.to) in LOCAL and options.origin is None:
         raise bad_request("{} needs {origin:LAT,LON,H}", option("to", options.to))
-    if options.ellipsoid is not None:
+    if options.ellipsoid is not None and not options.datum:
         as_ellipsoid(options.ellipsoid)
     if options.zone is not None:
         check_zone(options.zone)

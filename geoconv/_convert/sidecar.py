@@ -54,10 +54,7 @@ def record_beside(
         record = None
     if path is None or not file.seekable():
         if record and writer.tells == "names":
-            also = (
-                Message("; a file would keep a record, which says more") if record.is_rich else ""
-            )
-            note(Message("to read this back, give {}{}", record.flags(), also))
+            note(Message("to read this back, give {}", record.flags()))
         return {}
     if record is None:
         return {beside(path): None}

@@ -192,6 +192,14 @@ def test_the_note_on_standard_output_reads_it_back(geoconv, to):
     assert_close(points(back, "lat,lon,h"), TOKYO, 1e-7)
 
 
+@pytest.mark.parametrize("to", ["utm", "ecef", "geodetic", "mgrs", "ned --origin 35,139,5"])
+def test_the_note_names_the_datum_of_a_named_system(geoconv, to):
+    result = geoconv(f"convert in.csv - --from EPSG:4301+4301 --to {to}")
+    flags = result.stderr.partition("to read this back, give ")[2].splitlines()[0]
+    back = geoconv(f"convert - - {flags} --to EPSG:4301", stdin=result.stdout)
+    assert_close(points(back, "lat,lon,h"), TOKYO, 1e-5 if to == "mgrs" else 1e-8)
+
+
 def test_the_sort_of_height_and_the_epoch_are_remembered(geoconv):
     write_geoid("geoid.gtx", 30)
     geoconv("convert in.csv out.npy --to geodetic --to-geoid geoid.gtx")

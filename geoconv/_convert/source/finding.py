@@ -171,7 +171,10 @@ def _find_system(table: Table, declared: System, asked: list[str], options: Opti
 
 def _read_system(given: Any, declared: System, options: Options) -> System:
     """A named system is on the datum that is `declared`, or else on WGS84."""
-    asked = None if options.ellipsoid is None else as_ellipsoid(options.ellipsoid)
+    if options.datum and (name := name_of(given)):
+        return System.called(name, datum=options.datum.datum, ellipsoid=options.datum.ellipsoid)
+    asked = options.datum and options.datum.ellipsoid
+    asked = asked or (None if options.ellipsoid is None else as_ellipsoid(options.ellipsoid))
     if name := name_of(given):
         ellipsoid = asked or declared.ellipsoid
         is_known = ellipsoid == declared.ellipsoid and ellipsoid == System().ellipsoid

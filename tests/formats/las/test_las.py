@@ -143,7 +143,8 @@ def test_heights_above_a_geoid(geoconv, declared):
     write_geoid("geoid.gtx", -20)
     geoconv("convert in.las h.las --to geodetic --from-geoid geoid.gtx")
     assert_close(laspy.read("h.las").z, np.array(before.z) * 1200 / 3937 - 20, 1e-4)
-    assert not geoconv("convert h.las - --to ecef").stderr
+    said = geoconv("convert h.las - --to ecef").stderr
+    assert said == "note: to read this back, give --from ecef --ellipsoid EPSG:4269\n"
 
 
 def test_a_copc_index_is_dropped(geoconv):
