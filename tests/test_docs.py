@@ -4,6 +4,7 @@ Those are the blocks marked `python` and `pycon`, and the `console` ones, which 
 each command. A block marked `sh` is only an illustration.
 """
 
+import ast
 import doctest
 import itertools
 import re
@@ -57,3 +58,12 @@ def test_examples_run(page, geoconv):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_messages_that_the_docs_explain_are_real():
+    trees = (ast.parse(path.read_text("utf-8")) for path in ROOT.glob("geoconv/**/*.py"))
+    nodes = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant))
+    said = "\n".join(str(node.value) for node in nodes)
+    quoted = re.findall(r"(?m)^\| `(.+?)` \|", (ROOT / "docs/messages.md").read_text("utf-8"))
+    assert quoted
+    assert [words for words in quoted if words not in said] == []

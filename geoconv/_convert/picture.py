@@ -186,8 +186,8 @@ def _draw_overview(axes: Any, found: Findings) -> None:
     strays = ~found.inside & np.isfinite(found.lat)
     for x, y, label, style in [
         (lons[0][found.inside], found.lat[found.inside], "points", {"c": "tab:blue"}),
-        (lons[0][strays], found.lat[strays], "points outside it", {"c": _BAD}),
-        (lons[1], lats[1], "if the columns were swapped", {"c": "tab:orange", "marker": "x"}),
+        (lons[0][strays], found.lat[strays], "outside it", {"c": _BAD}),
+        (lons[1], lats[1], "if swapped", {"c": "tab:orange", "marker": "x"}),
     ]:
         if len(x):
             axes.scatter(x, y, 40 if len(x) < 500 else 12, label=label, zorder=3, **style)
@@ -219,7 +219,7 @@ def _label_degrees(axes: Any) -> None:
 
     axes.xaxis.set_major_formatter(lambda lon, _: named(_about(0, lon), "EW"))
     axes.yaxis.set_major_formatter(lambda lat, _: named(lat, "NS") * int(abs(lat) <= 90))
-    axes.locator_params(nbins=5, steps=[1, 2, 3, 5, 9, 10])
+    axes.locator_params(nbins=5, steps=[1, 2, 3, 5, 10])
 
 
 def _draw_towns(axes: Any) -> None:
