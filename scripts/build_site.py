@@ -33,9 +33,12 @@ SETTINGS = {
     "toc_object_entries_show_parents": "hide",
     "html_theme": "furo",
     "html_title": f"geoconv {gc.__version__}",
+    "html_static_path": ["style"],
+    "html_css_files": ["manual.css"],
     "html_copy_source": False,
     "html_show_copyright": False,
 }
+STYLE = ".highlight pre { white-space: pre-wrap } .highlight .go { opacity: 0.7 }"
 TOPICS = {
     "Files and frames": ("_convert", "_interop"),
     "CRS codes and PROJ strings": ("_plan", "_crs"),
@@ -156,6 +159,8 @@ def write_sources(folder):
         (folder / f"docs/{names[-1]}.md").write_text(f"# {title}\n\n{text}", "utf-8")
     with (folder / "docs/reference.md").open("a", encoding="utf-8") as page:
         page.write("\n" + fenced("{toctree}", ":maxdepth: 2\n\n" + "\n".join(names)))
+    (folder / "style").mkdir()
+    (folder / "style/manual.css").write_text(STYLE)
     (folder / "conf.py").write_text("".join(f"{k} = {v!r}\n" for k, v in SETTINGS.items()))
 
 
