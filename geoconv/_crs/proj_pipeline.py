@@ -149,10 +149,17 @@ def _geogoffset(p: Parameters) -> Stretch:
     return Stretch([*across.moves, rise], across.radians)
 
 
-def _builders(find: Finder) -> dict[str, Callable[[Parameters], Stretch]]:
+def _projections() -> dict[str, Callable[[Parameters], Stretch]]:
     # Late, as it loads every projection, and most commands need none.
     from geoconv._crs.proj_projections import PROJECTIONS, topocentric
 
+    return {
+        "topocentric": lambda p: _around(topocentric(p)),
+        **dict.fromkeys(PROJECTIONS, lambda p: _from_geodetic(p, PROJECTIONS[p.text("proj")](p))),
+    }
+
+
+def _builders(find: Finder) -> dict[str, Callable[[Parameters], Stretch]]:
     return {
         "noop": lambda p: Stretch([]),
         "axisswap": _axisswap,
@@ -170,14 +177,12 @@ def _builders(find: Finder) -> dict[str, Callable[[Parameters], Stretch]]:
         "vertoffset": lambda p: _around(proj_datums.vertoffset(p)),
         "deformation": lambda p: _around(proj_datums.deformation(p, find)),
         "xyzgridshift": lambda p: _around(proj_datums.xyzgridshift(p, find)),
-        "topocentric": lambda p: _around(topocentric(p)),
         "helmert": lambda p: _around(proj_datums.helmert(p)),
         "molobadekas": lambda p: _around(proj_datums.molobadekas(p)),
         "molodensky": lambda p: _around(proj_datums.molodensky(p)),
         "hgridshift": lambda p: _around(proj_datums.hgridshift(p, find)),
         "vgridshift": lambda p: _around(proj_datums.vgridshift(p, find)),
         "gridshift": lambda p: _around(proj_datums.gridshift(p, find)),
-        **dict.fromkeys(PROJECTIONS, lambda p: _from_geodetic(p, PROJECTIONS[p.text("proj")](p))),
     }
 
 
@@ -185,6 +190,8 @@ def _step(p: Parameters, find: Finder) -> Stretch:
     refuse(p.words.keys() & {"init"}, p.words, FROM_PROJ)
     builders = _builders(find)
     if (name := p.text("proj")) not in builders:
+        builders |= _projections()
+    if name not in builders:
         raise NotModelledError(f"+proj={name} is not modelled. These are: {', '.join(builders)}")
     p.ellipsoid()  # PROJ allows one on every step, even where it has no effect
     for key in ("no_defs", "wktext"):
