@@ -137,7 +137,7 @@ class Candidate:
     missing: tuple[str, ...] = ()
     """The grids that it needs, and that were not found."""
     is_spare: bool = dataclasses.field(default=False, repr=False)
-    """Whether it is there to stand in for one that lacks a grid, and so comes after the others."""
+    """Whether it only stands in for the others, and so comes after them."""
     epoch: float | None = None
     """The epoch that the points have to be at, if it is time-specific."""
 

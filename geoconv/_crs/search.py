@@ -110,6 +110,20 @@ class Search:
         same = [c for each in self.direct(WORLD) for c in each if c.name == database.NO_CHANGE.name]
         return same or self.usable(self.detours(area))
 
+    def own_first(self, found: list[Candidate]) -> list[Candidate]:
+        """For a projected CRS, PROJ leaves out the ways from an ITRF through a neighbour's frame.
+        Those come last, or Oslo would reach its UTM zone through Sweden's."""
+        ends = self.source.crs, self.target.crs
+        if len(found) < 2 or not any(
+            a.is_projected and is_global(b) for a, b in (ends, ends[::-1])
+        ):
+            return found
+        if not any("+proj=deformation" in (each.pipeline or "") for each in found):
+            return found
+        a, b = (crs if crs.is_projected else as_itrf(crs) for crs in ends)
+        own = {each.name for each in database.candidates(a, b, None)} & {c.name for c in found}
+        return [dataclasses.replace(c, is_spare=c.name not in own) for c in found] if own else found
+
     def among_global(self, found: list[Candidate]) -> list[Candidate]:
         """WGS 84 is every ITRF, to its 2 m. PROJ also lists ways through national frames, which
         claim 1 m, but add the drift of their plates and ask for epochs and grids."""

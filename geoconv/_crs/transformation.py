@@ -235,7 +235,7 @@ def _ranked(
         return (_ForAll if len(found) == 1 else kind)(tuple(found), area, accuracy)
 
     found = search.ways(area)
-    found = search.among_global(found) if kind is Ranking else found
+    found = search.own_first(search.among_global(found)) if kind is Ranking else found
     if not found and accuracy is not None:
         rough = search.usable(search.detours(area, through_wgs84=True))
         found = [each for each in rough if metres(each) <= accuracy]

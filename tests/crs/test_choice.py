@@ -156,6 +156,11 @@ def test_an_itrf_reaches_the_british_grid(data):
     assert op([52, -1, 100], epoch=2025.5)[:2].round(2).tolist() == [468746.74, 233976.58]
 
 
+def test_oslo_reaches_its_utm_zone_by_norway_s_transformation():
+    with pytest.raises(FileNotFoundError, match="no_kv_NKGETRF14"):
+        gc.from_crs(7912, 25832)([59.91, 10.75, 50], epoch=2025.5)
+
+
 def test_the_wgs84_ensemble_is_not_passed_unasked():
     with pytest.raises(ValueError, match="except through WGS 84"):
         gc.from_crs(9989, 2100)

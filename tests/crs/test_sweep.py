@@ -53,7 +53,13 @@ def test_unusual_datums(code):
 
 @pytest.mark.parametrize(
     ("source", "target"),
-    [(4230, 4258), (7912, 4937), ("EPSG:4269+5702", "EPSG:4269+5703"), (9989, "EPSG:4326+5773")],
+    [
+        (4230, 4258),
+        (7912, 4937),
+        (7912, 25833),
+        ("EPSG:4269+5702", "EPSG:4269+5703"),
+        (9989, "EPSG:4326+5773"),
+    ],
 )
 def test_datums_with_real_grids(data, source, target):
     folders = [data / "grids" / name for name in ("geotiff", "national")]
