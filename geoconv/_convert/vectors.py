@@ -76,6 +76,9 @@ def find_vectors(
         columns = [find_column(reader, name, option("vectors")) for name in given]
         if len({*columns} - taken) != 3 or len(columns) != 3:
             raise bad_request("{vectors} takes three columns of its own, such as vx,vy,vz")
+        if {*columns} & {*reader.declared.on_board}:
+            text = "{vectors} cannot turn {}, whose axes move with the vehicle or its platform"
+            raise bad_request(text, listed(columns))
         taken |= {*columns}
         vectors.append(_vector(columns, source.system, to))
         note(Message("turned {} into {}", listed(columns), ", ".join(vectors[-1].names)))

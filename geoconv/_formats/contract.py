@@ -55,6 +55,8 @@ class Declared:
     frame: str | None = None
     """The reference frame as the file names it, such as IGS20, or "" if it is in one that it does
     not name. Its epochs are `Reader.times`."""
+    on_board: tuple[str, ...] = ()
+    """Columns whose axes turn with the vehicle or its platform, whatever their names suggest."""
 
 
 @dataclasses.dataclass

@@ -97,7 +97,8 @@ def _text_format(start: bytes, path: Path | None, suffix: str) -> Format:
     text = "\n".join(ascii_lines(start))
     is_table = path and suffix.startswith((".csv", ".tsv"))
     for row in table.FORMATS:
-        if row.is_text and not (is_table and row.is_quoted) and _holds(row, start, path, text):
+        is_cell = is_table and row.is_quoted and not re.match(row.signature or "", text)
+        if row.is_text and not is_cell and _holds(row, start, path, text):
             return row
     foreign.refuse_by_text(text)
     return table.DELIMITED

@@ -18,6 +18,8 @@ _OURS = {
     **{"LatitudeDegrees": "lat", "LongitudeDegrees": "lon", "AltitudeMeters": "h"},
     "UnixTimeMillis": "time",
 }
+# A fix whose tag is damaged still shows its provider and latitude.
+_RECORD = r"(?i)^(#?\s*Fix\s*,|[^#]{0,6}(gps|network|fused|[fn]lp),-?\d+\.\d+,)"
 _FIRST = ["time", "Provider", "lat", "lon", "h"]
 
 
@@ -51,7 +53,7 @@ class GnssLoggerReader(LineReader):
             self.note("read its Fix records; {format:nmea} reads its NMEA sentences instead")
 
     def parse(self, chunk: bytes, first: int) -> Iterator[Batch]:
-        lines = lines_of(chunk, first).filter(TEXT.str.contains(r"(?i)^#?\s*Fix\s*,"))
+        lines = lines_of(chunk, first).filter(TEXT.str.contains(_RECORD))
         is_comment = TEXT.str.starts_with("#")
         for number, line in lines.filter(is_comment).iter_rows():
             if (header := _HEADER.match(line)) and _fields(header) != self._header:
@@ -69,6 +71,7 @@ class GnssLoggerReader(LineReader):
         is_cut = is_last & (pl.col("time") < pl.datetime(2001, 9, 10))  # has under 13 digits
         yield self.batch(
             rows,
+            (~TEXT.str.contains(r"(?i)^\s*Fix\s*,"), "it does not start with Fix"),
             NUMBERS,
             (pl.col("more").is_not_null(), "it has more fields than the header names"),
             (pl.col("time").is_null() | is_cut, "it is cut short"),

@@ -8,7 +8,7 @@ import polars as pl
 from geoconv._formats.cells import Floats
 from geoconv._formats.contract import Mask
 from geoconv._formats.gnss.clock import DAY
-from geoconv._formats.gnss.sentences import GGA, GLL, ZDA
+from geoconv._formats.gnss.sentences import GGA, GLL
 
 REACH = 8
 """How many sentences apart two of one epoch may be, counting only those that are read."""
@@ -21,30 +21,32 @@ def _pairs(count: int) -> list[tuple[slice, slice, bool]]:
     return [each for a, b in sides for each in ((a, b, True), (b, a, False))]
 
 
-def choose(found: pl.DataFrame) -> tuple[Mask, Mask]:
-    """Marks the sentences that give a row, and those that may be believed about the time.
+def choose(found: pl.DataFrame) -> tuple[Mask, Mask, Mask]:
+    """Marks the sentences that give a row, that have no fix, and whose time may be believed.
 
     Every GGA gives a row. Another does unless a better one has its time, as far as both are written
-    out. One with no sure time gives way to any other kind nearby.
+    out. One with no sure time gives way to any other kind nearby. One with no status takes that of
+    its epoch.
     """
-    kind, seconds, step, sound, void = (
-        found[name].to_numpy() for name in ("kind", "seconds", "step", "sound", "void")
+    kind, seconds, step, sound, blank = (
+        found[name].to_numpy() for name in ("kind", "seconds", "step", "sound", "blank")
     )
+    void, mute = found["void"].fill_null(False).to_numpy(), found["void"].is_null().to_numpy()
     talker = found["f0"].hash().to_numpy()
     until = seconds + step  # since a time with fewer decimals was cut, not rounded
     unsure = ~sound | np.isnan(seconds)
-    rank = np.where(kind > GLL, 99, kind + 4 * (unsure & (kind != GGA)))
+    rank = np.where(kind > GLL, 99, 2 * kind + (8 * unsure + blank) * (kind != GGA))
     covered, unfixed = kind > GLL, void.copy()
-    has_zda = (kind == ZDA).any()
+    has_mute = mute.any()
     for own, other, earlier in _pairs(len(kind)) if (kind != GGA).any() else ():
         together = (seconds[own] < until[other]) & (seconds[other] < until[own])
         stands_in = together | (unsure[own] & (kind[own] != kind[other]))
         covered[own] |= stands_in & (rank[other] < rank[own])
         if earlier:  # as when each constellation has its own GNS
             covered[own] |= together & (rank[other] == rank[own]) & (talker[other] != talker[own])
-        if has_zda:  # which has no status of its own
-            unfixed[own] |= together & void[other] & (kind[own] == ZDA)
-    return ~covered | (kind == GGA), ~unsure & ~unfixed
+        if has_mute:
+            unfixed[own] |= together & void[other] & sound[other] & mute[own]
+    return ~covered | (kind == GGA), unfixed, ~unsure & ~unfixed
 
 
 def _neighbours(marked: Mask) -> tuple[Any, Any]:

@@ -129,6 +129,8 @@ def joined(text: pl.Series) -> bytes:
 def typed(cells: pl.DataFrame, schema: Schema) -> pl.DataFrame:
     """Text as the types of `schema`. The column `unread` has a row's first cell that is no such."""
     cells = cells.with_columns(pl.col(list(schema)).str.strip_chars().replace("", None))
+    whole = [name for name, kind in schema.items() if kind in (pl.Int32, pl.Int64)]
+    cells = cells.with_columns(pl.col(whole).str.replace(r"(\d)\.0+$", "$1"))
     values = {name: pl.col(name).cast(kind, strict=False) for name, kind in schema.items()}
     lost = (pl.when(value.is_null()).then(name) for name, value in values.items())
     return cells.with_columns(**values, unread=pl.coalesce(lost))

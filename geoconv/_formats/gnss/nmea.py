@@ -50,6 +50,7 @@ _NUMBERS = {
     **dict.fromkeys(["hdop", "age"], pl.Float64),
 }
 _KIND, _STATED, _CLOCK = pl.col("kind"), pl.col("stated"), pl.col("clock")
+_GARMIN_DATUM = re.compile(rb"\$PGRMM,(?!WGS.?84)([ -)+-~]+)\*")
 _IS_SHORT = pl.col("short")
 _IS_ALTERED = (_STATED != UNCHECKED) & (pl.col("actual") != _STATED)
 
@@ -83,14 +84,17 @@ class NmeaReader(LineReader):
 
     def parse(self, chunk: bytes, first: int) -> Iterator[Batch]:
         found = sentences(chunk, first)
+        datums = {("PGRMM", name.decode()) for name in _GARMIN_DATUM.findall(chunk)}
         if (is_datum := found["kind"] == DTM).any():
-            for datum in found.filter(is_datum, ~_IS_ALTERED, pl.col("f1") != "W84")["f1"].unique():
-                self.warn(
-                    "a DTM sentence says that the receiver gave positions on the datum {}, not"
-                    " on WGS84; give that datum's CRS with {from_}",
-                    datum,
-                )
+            other = found.filter(is_datum, ~_IS_ALTERED, pl.col("f1") != "W84")
+            datums |= {("DTM", name) for name in other["f1"].unique()}
             found = found.filter(~is_datum)
+        for kind, datum in sorted(datums):
+            self.warn(
+                "a {} sentence says that the receiver gave positions on the datum {}, not on WGS84;"
+                " give that datum's CRS with {from_}",
+                *(kind, datum),
+            )
         self._window = pl.concat([self._window, _surveyed(found)], rechunk=True)
         if self._window.height - REACH > self._given:
             yield self._give(self._window.height - REACH)
@@ -138,7 +142,7 @@ class NmeaReader(LineReader):
     def _give(self, end: int) -> Batch:
         """The rows of the window's sentences up to `end`."""
         window, start = self._window, self._given
-        chosen, trusted = choose(window)
+        chosen, unfixed, trusted = choose(window)
         seconds, stated = (
             np.r_[before, window[name].to_numpy()[start:]]
             for before, name in zip(self._last_dated, ("seconds", "day"), strict=True)
@@ -150,7 +154,7 @@ class NmeaReader(LineReader):
         self._given = min(end, REACH)
         self._window = window[end - self._given :]
 
-        chosen, due = chosen[start:end], window[start:end]
+        chosen, due = chosen[start:end], window[start:end].with_columns(void=unfixed[start:end])
         self._counts["damaged"] += int((~due["sound"].to_numpy() & ~chosen).sum())
         return self._fixes(due.with_columns(date=_as_dates(days[1:])).filter(chosen))
 
@@ -178,7 +182,8 @@ class NmeaReader(LineReader):
         ).with_columns(pl.col("lat", "lon", "h").fill_nan(None))
 
         in_metres = pl.all_horizontal(pl.col("f10", "f12").is_in(["M", "m"]).fill_null(True))
-        angles = (pl.col("bad lat") | pl.col("bad lon")) & ~pl.col("void")
+        fixed = ~pl.col("void")  # or else its fields may hold anything
+        angles = (pl.col("bad lat") | pl.col("bad lon")) & fixed
         given = pl.concat_str(
             [_field(_PLACES[name], kinds).fill_null("") for name in ("lat", "NS", "lon", "EW")],
             separator=",",
@@ -186,8 +191,8 @@ class NmeaReader(LineReader):
         checks: list[Check] = [
             (_IS_ALTERED, "its checksum does not fit its content"),
             (_IS_SHORT, "it is cut short"),
-            (pl.col("unread"), "it has text where a number belongs"),
-            ((_KIND == GGA) & ~in_metres, "its heights are not in metres"),
+            (pl.col("unread") & fixed, "it has text where a number belongs"),
+            ((_KIND == GGA) & ~in_metres & fixed, "its heights are not in metres"),
             (angles, pl.format("{} is not degrees and minutes with N or S, and E or W", given)),
         ]
         # With no fix, a receiver may repeat its last position.
@@ -218,21 +223,25 @@ def _field(places: dict[int, int], kinds: set[int]) -> pl.Expr:
 
 
 def _surveyed(found: pl.DataFrame) -> pl.DataFrame:
-    """With the time and date of each sentence, whether it is whole, and whether it has no fix."""
+    """With the time and date of each sentence, whether it is whole, and whether it has no fix.
+
+    The last is null where it does not say. One whose checksum fits is whole, however brief.
+    """
+    is_brief = pl.Series(found["count"].to_numpy() < _LEAST_FIELDS[found["kind"].to_numpy()])
     found = found.with_columns(
         clock=pl.when(_KIND == GLL).then("f5").otherwise("f1"),
-        short=found["count"].to_numpy() < _LEAST_FIELDS[found["kind"].to_numpy()],
+        short=(pl.col("actual") != _STATED) & is_brief,
+        blank=pl.col("f4").is_null(),  # a part of the position in each kind
     )
-    is_time = _CLOCK.str.contains(r"^[0-9]{6}(\.[0-9]*)?$")
+    is_time = _CLOCK.str.contains(r"^([01][0-9]|2[0-4])[0-5][0-9][0-6][0-9](\.[0-9]*)?$")
     whole = _CLOCK.str.head(6).cast(pl.Int32, strict=False)
     hhmmss = _CLOCK.cast(pl.Float64, strict=False)
     decimals = (_CLOCK.str.len_bytes().cast(pl.Int32) - 7).clip(0, 3)
     void = pl.coalesce(
         pl.when(_KIND == GGA).then(pl.col("f6").is_in(["0", "00"])),
-        pl.when(_KIND == RMC).then((pl.col("f2") == "V") | (pl.col("f12") == "N")),
-        pl.when(_KIND == GLL).then((pl.col("f6") == "V") | (pl.col("f7") == "N")),
+        pl.when(_KIND == RMC).then((pl.col("f2") == "V") | pl.col("f12").eq_missing("N")),
+        pl.when(_KIND == GLL).then((pl.col("f6") == "V") | pl.col("f7").eq_missing("N")),
         pl.when(_KIND == GNS).then(pl.col("f6").str.strip_chars_start("N") == ""),
-        False,
     )
     found = found.with_columns(
         seconds=pl.when(is_time).then(hhmmss - whole // 100 * 40 - whole // 10000 * 2400),
@@ -272,7 +281,8 @@ def _angle(name: str, letters: str) -> dict[str, pl.Expr]:
     """The signed number DDMM.MM, and whether the field or its letter is something else."""
     text, letter = pl.col(name), pl.col(letters)
     sign = pl.when(letter == letters[0]).then(1.0).when(letter == letters[1]).then(-1.0)
-    sound = text.str.contains(r"^[0-9]{1,3}[0-5][0-9](\.[0-9]*)?$") & sign.is_not_null()
+    # Some receivers round the minutes up to 60.
+    sound = text.str.contains(r"^[0-9]{1,3}([0-5][0-9](\.[0-9]*)?|60\.0+)$") & sign.is_not_null()
     return {
         name: text.cast(pl.Float64, strict=False) * sign,
         f"bad {name}": text.is_not_null() & ~sound,

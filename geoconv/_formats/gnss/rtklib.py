@@ -14,6 +14,7 @@ from geoconv._formats.gnss.clock import of_week
 from geoconv._formats.gnss.lines import NUMBERS, UNREAD, LineReader, not_a, words
 from geoconv._plan.system import NAMED, Heights, System
 
+_FAR = 6e6
 _DMS = "latitude(d'\")"
 _LAYOUTS = {
     "x-ecef(m)": "ecef",
@@ -23,6 +24,7 @@ _LAYOUTS = {
 }
 _LEGEND = re.compile(r"lat/lon/height=(\w+)/(\w+)")
 _BASE = re.compile(r"%\s*ref pos")
+_WINDOWS_NAN = re.compile(rb"-?(?:nan\(ind\)|1\.#[IJQR]\w*)")
 _PARTS = [f"{angle} {part}" for angle in ("lat", "lon") for part in "dms"]
 _AXES = {"ecef": [*"xyz"], "geodetic": [*"neu"], "enu": [*"enu"]}
 
@@ -48,7 +50,7 @@ class PosReader(LineReader):
         self.description = f"RTKLIB solution ({layout}, {label})"
         columns = self._declare(_LAYOUTS[layout], comments)
 
-        self._dated = not rows or ":" in "".join(rows[0][:2])
+        self._dated = not rows or any(":" in "".join(cells[:2]) for cells in rows[:3])
         clock = ("date", "time") if self._dated else ("week", "time")
         kinds = [pl.String] * 2 if self._dated else [pl.Int32, pl.Float64]
         start: dict[str, Any] = dict(zip(clock, kinds, strict=True))
@@ -56,6 +58,10 @@ class PosReader(LineReader):
         rest = {name: pl.Int32 if name in ("Q", "ns") else pl.Float64 for name in names}
         spread = [*_PARTS, columns[2]] if layout == _DMS else columns
         self._cells = start | dict.fromkeys(spread, pl.Float64) | rest
+        self._witness = columns[0] if not self._header and layout != _DMS else None
+        """With no header, the column whose digits show each row's layout."""
+        if self._witness:
+            self._cells[self._witness] = pl.String
 
         written = pl.concat_str(clock, separator=" ")
         self._derived = {}
@@ -101,7 +107,10 @@ class PosReader(LineReader):
                 raise DataError(f"line {number} starts a solution in another layout or frame")
             return b""
 
-        rows = words(re.sub(rb"%.*", skip, chunk) if b"%" in chunk else chunk, self._cells)
+        text = re.sub(rb"%.*", skip, chunk) if b"%" in chunk else chunk
+        if b"#" in text or b"(" in text:
+            text = _WINDOWS_NAN.sub(b"nan", text)
+        rows = words(text, self._cells)
         opening, *_, closing = self._cells
         rows = rows.with_row_index("line", first)
         rows = rows.filter(pl.col(opening).is_not_null() | UNREAD.is_not_null())
@@ -117,8 +126,22 @@ class PosReader(LineReader):
             minutes = pl.col("lat m", "lon m").is_between(0, 60, closed="left")
             sound = pl.all_horizontal(minutes, pl.col("lat s", "lon s").is_between(0, 60))
             checks.append((~sound, "its angles are not degrees, minutes and seconds"))
-        unsolved = pl.col("Q") == 0 if "Q" in self._cells else None
+        unsolved = pl.col("Q") == 0 if "Q" in self._cells else pl.lit(False)
+        if name := self._witness:
+            value = pl.col(name).cast(pl.Float64, strict=False)
+            unread = pl.coalesce(UNREAD, pl.when(value.is_null()).then(name))
+            rows = rows.with_columns(value, digits=name, unread=unread)
+            checks.append((self._is_foreign() & ~unsolved, "it is in another of RTKLIB's layouts"))
         yield self.batch(rows.with_columns(**self._derived), *checks, void=unsolved)
+
+    def _is_foreign(self) -> pl.Expr:
+        """Marks the rows of a log that was joined on, by the signs that `_recognise` goes by."""
+        if self._witness == "lat":
+            return pl.col("digits").str.slice(-5, 1) == "."
+        is_far = pl.sum_horizontal(pl.col(self.declared.columns or ()) ** 2) > _FAR**2
+        return (
+            ~is_far if self._witness == "x" else is_far | pl.col("digits").str.contains(r"\.\d{7}")
+        )
 
     def _changes_layout(self, comment: str) -> bool:
         """Whether a file that was joined on would be misread by the first one's header."""
@@ -150,7 +173,7 @@ def _recognise(rows: list[list[str]]) -> tuple[str, list[str]]:
         elif re.fullmatch(r"(-?\d+\.\d{7,} ){2}-?\d+\.\d{1,5}", " ".join(cells[2:5])):
             found.append(("latitude(deg)", len(cells) - 5))
         elif re.fullmatch(r"(-?\d+\.\d{3,4} ){3}[1-9]", " ".join(cells[2:6])):  # with a solution
-            is_far = math.hypot(*map(float, cells[2:5])) > 6e6
+            is_far = math.hypot(*map(float, cells[2:5])) > _FAR
             found.append(("x-ecef(m)" if is_far else "e-baseline(m)", len(cells) - 5))
     if not found:
         raise not_a("an RTKLIB solution in a known layout")
@@ -173,4 +196,6 @@ def _origin(comment: str) -> tuple[float, ...] | None:
         return None
     if len(origin) == 7:
         origin = [float(_degrees(*origin[:3])), float(_degrees(*origin[3:6])), origin[6]]
-    return tuple(origin) if len(origin) == 3 and abs(origin[0]) <= 90 else None
+    # A base that was not known when the header was written stands at the Earth's centre.
+    is_known = len(origin) == 3 and abs(origin[0]) <= 90 and origin[2] > -_FAR
+    return tuple(origin) if is_known else None

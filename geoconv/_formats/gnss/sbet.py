@@ -41,7 +41,11 @@ def probe(start: bytes, path: Path | None) -> bool:
 
 
 class SbetReader(Reader):
-    declared = Declared(System("geodetic", heights=Heights("h")), columns=("lat", "lon", "h"))
+    declared = Declared(
+        System("geodetic", heights=Heights("h")),
+        columns=("lat", "lon", "h"),
+        on_board=tuple(_NAMES[4:]),
+    )
     description = "Applanix SBET trajectory"
 
     def __init__(self, path: Path, reading: Reading) -> None:

@@ -15,6 +15,11 @@ _FIELDS = {
     **{"type": (7, 6), "station": (14, 4), "point": (19, 2), "solution": (22, 4)},
     **{"time": (27, 12), "unit": (40, 4), "value": (46, 22), "sigma": (68, 12)},
 }
+# Wider names and numbers push a line out of its columns. With no field blank, words will do.
+_WORDS = (
+    r"^ *\S+ +(?<type>\S+) +(?<station>\S+) +(?<point>\S+) +(?<solution>\S+) +(?<time>\d+:\d+:\d+)"
+    r" +(?<unit>\S+) +\d +(?<value>\S+) +(?<sigma>\S+)$"
+)
 _SITE = ["station", "point", "solution"]
 _UNITS = {"STA": ["m"], "VEL": ["m/y", "m/yr", "m/a"]}
 _NAMES_FRAME = r"(?i) (DESCRIPTION|OUTPUT|\W*(REFERENCE FRAME|(GEODETIC )?DATUM)\b)"
@@ -33,8 +38,12 @@ class SinexReader(LineReader):
         is_estimate = pl.col("block") == "SOLUTION/ESTIMATE"
         frame = _frame(blocks.filter(~is_estimate)["text"])
         self.declared = Declared(System("ecef"), columns=("x", "y", "z"), frame=frame)
-        cells = {name: TEXT.str.slice(*span).str.strip_chars() for name, span in _FIELDS.items()}
-        self._estimates = blocks.filter(is_estimate).with_columns(**cells)
+        cells = (
+            pl.col("words").struct[name].fill_null(TEXT.str.slice(*span).str.strip_chars())
+            for name, span in _FIELDS.items()
+        )
+        estimates = blocks.filter(is_estimate).with_columns(words=TEXT.str.extract_groups(_WORDS))
+        self._estimates = estimates.with_columns(cells)
         if self._of("STA").is_empty():
             raise DataError("it is SINEX, but SOLUTION/ESTIMATE has no STAX, STAY and STAZ")
         velocities = [] if self._of("VEL").is_empty() else ["vx", "vy", "vz"]
@@ -45,15 +54,19 @@ class SinexReader(LineReader):
 
     def _blocks(self, *wanted: str) -> pl.DataFrame:
         """The data lines of these blocks. The matrices, which are most of a file, are not kept."""
-        found, block, whole = [], "", False
+        found, block, begun, ended = [], "", 0, 0
         for first, chunk in self.text.chunks():
             lines = lines_of(plain(chunk), first)
             is_title = TEXT.str.starts_with("+") | TEXT.str.starts_with("-")
-            title = pl.when(is_title).then(TEXT.str.strip_prefix("+"))
+            title = pl.when(is_title).then(
+                TEXT.str.strip_prefix("+").str.strip_suffix("S")
+            )  # ESTIMATES
             lines = lines.with_columns(block=title.forward_fill().fill_null(block))
-            block, whole = lines["block"][-1], whole or b"%ENDSNX" in chunk
-            found.append(lines.filter(pl.col("block").is_in(wanted) & TEXT.str.starts_with(" ")))
-        if not whole:
+            block = lines["block"][-1]
+            begun += int(lines["text"].str.starts_with("%=SNX").sum())
+            ended += chunk.count(b"%ENDSNX")
+            found.append(lines.filter(pl.col("block").is_in(wanted), TEXT.str.contains(r"^[ \d]")))
+        if ended < max(begun, 1):
             raise DataError("it is truncated: a SINEX file ends with a line %ENDSNX")
         return pl.concat(found)
 
@@ -73,7 +86,7 @@ class SinexReader(LineReader):
             checks.append((pl.col("VEL").is_not_null(), pl.col("VEL")))
         written = pl.col("written")
         rows = rows.with_columns(written="time").with_columns(time=_moment(written))
-        undated = pl.col("time").is_null() & (written != "00:000:00000")
+        undated = pl.col("time").is_null() & ~written.str.contains("^0+:000:00000$")
         checks.append((undated, pl.format("'{}' is not an epoch", written)))
         rows = rows.with_columns(time=as_iso(pl.col("time")), epoch=decimal_year(pl.col("time")))
         yield self.batch(rows, *checks)
@@ -92,7 +105,7 @@ def _gathered(estimates: pl.DataFrame, kind: str, prefix: str, key: list[str]) -
         pl.col(name).str.replace("[dD]", "e").cast(pl.Float64, strict=False)  # Fortran's exponent
         for name in ("value", "sigma")
     )
-    is_unread = value.is_null() | (sigma.is_null() & (pl.col("sigma") != ""))
+    is_unread = value.is_null() | (sigma.is_null() & (pl.col("sigma").str.strip_chars("*") != ""))
     in_unit = pl.col("unit").str.to_lowercase().is_in(_UNITS[kind])
     fault = pl.coalesce(
         pl.when(is_unread).then(pl.format("its {} is not a number", "type")),
@@ -112,9 +125,10 @@ def _gathered(estimates: pl.DataFrame, kind: str, prefix: str, key: list[str]) -
 
 
 def _moment(text: pl.Expr) -> pl.Expr:
-    """From YY:DDD:SSSSS, in which all zeros mean that there is none."""
-    pattern = r"^(\d\d?): *(\d{1,3}): *(\d{1,5})$"
+    """From YY:DDD:SSSSS, in which all zeros mean that there is none. The year may be in full."""
+    pattern = r"^(\d\d?|\d{4}): *(\d{1,3}): *(\d{1,5})$"
     year, day, second = (text.str.extract(pattern, n).cast(pl.Int64) for n in (1, 2, 3))
-    days = day_number(year + pl.when(year <= 50).then(2000).otherwise(1900), pl.lit(1), day)
+    century = pl.when(year <= 50).then(2000).when(year < 100).then(1900).otherwise(0)
+    days = day_number(year + century, pl.lit(1), day)
     sound = (year + day + second > 0) & (day <= 366) & (second <= DAY)
     return pl.when(sound).then(moment(days, second))

@@ -22,6 +22,7 @@ from geoconv._formats.gnss.lines import (
 from geoconv._plan.system import System
 
 _FIRST = r"#[a-dA-D ][PV ]\d{4} "
+_INERTIAL = r"(?i)J2000|J2K|EME|[GI]CR[FS]|ECI|TEME|[MT]OD|INERT"
 _ABSENT = 999999.0
 _POSITION, _VELOCITY = ("x", "y", "z"), ("vx", "vy", "vz")
 _EPOCH = dict.fromkeys(["year", "month", "day", "hour", "minute"], pl.Int32) | {"s": pl.Float64}
@@ -52,6 +53,8 @@ class Sp3Reader(LineReader):
         self._time: str | None = None
         """The epoch in force, which is "" after EOF."""
         self._held = lines_of(b"", 1)
+        self._epochs = self._count = 0
+        """How many epochs the header promises, and how many records have come."""
 
     def parse(self, chunk: bytes, first: int) -> Iterator[Batch]:
         lines = pl.concat([self._held, lines_of(chunk, first).filter(TEXT != "")])
@@ -71,12 +74,22 @@ class Sp3Reader(LineReader):
                 yield self._records(lines[start:end])
 
     def finish(self, numeric: Collection[str]) -> Iterator[Batch]:
-        if self._time != "":
+        if self._held.height and not self.text.unfinished:
+            yield self._records(self._held.with_columns(kind=TEXT.str.head(1)))
+        self._end(self.text.unfinished)
+
+    def _end(self, is_cut: bool = False) -> None:
+        """Some writers leave out EOF, and then only the header's counts show that all is there."""
+        satellites = next((_count(line[2:6]) for line in self._header if line[:2] == "+ "), 0)
+        is_whole = 0 < self._count == self._epochs * satellites * (1 + self._moving)
+        if self._time != "" and (is_cut or not is_whole):
             raise DataError("it is truncated: an SP3 file ends with a line EOF")
-        return iter(())
 
     def _begin(self, number: int, first: str) -> None:
+        if self._time:
+            self._end()
         self._header, self._time = [], None
+        self._epochs, self._count = _count(first[32:39]), 0
         if (frame := _frame(first)) != self.declared.frame:
             self.warn(
                 "line {} starts orbits in the frame {}, but all were taken as in {}",
@@ -91,6 +104,7 @@ class Sp3Reader(LineReader):
         is_record = _KIND.is_in(["P", "V"])
         is_stray = pl.col("time").is_not_null() & ~_KIND.is_in([*"*/%#+E"])
         lines = lines.filter(pl.col("time").ne_missing("") & (is_record | is_stray))
+        self._count += lines.height
         rows = lines.filter(_KIND != "V")
         rows = rows.with_columns(
             *_vector(rows, _POSITION, "e3"),
@@ -105,7 +119,7 @@ class Sp3Reader(LineReader):
         rows = rows.with_columns(
             satellite=pl.col("satellite").replace_strict(names, return_dtype=pl.String),
             accuracy=pl.col("satellite").replace_strict(listed, return_dtype=pl.Float64),
-            clock_us=pl.when(pl.col("clock") < _ABSENT).then("clock"),
+            clock_us=pl.when(pl.col("clock").abs() < _ABSENT).then("clock"),
         )
         unread = (_KIND != "P") | pl.any_horizontal(pl.col("satellite", *_POSITION).is_null())
         checks: list[Check] = [
@@ -117,8 +131,7 @@ class Sp3Reader(LineReader):
             checks.append((pl.col("bad").is_not_null(), pl.col("bad")))
         elif rows.height < lines.height:
             self.note("left out the velocities, since its first records have none")
-        absent = pl.all_horizontal(pl.col(_POSITION).abs().is_between(_ABSENT * 1e3, 1e9))
-        return self.batch(rows, *checks, void=all_zero(*_POSITION) | absent)
+        return self.batch(rows, *checks, void=_is_absent(_POSITION, 1e3))
 
     def _timed(self, lines: pl.DataFrame) -> pl.DataFrame:
         """With the epoch in force as `time`."""
@@ -157,7 +170,19 @@ class Sp3Reader(LineReader):
 
 
 def _frame(first: str) -> str:
-    return first[46:51].strip()
+    if re.match(_INERTIAL, frame := first[46:51].strip()):
+        raise bad_data("its orbits are in the frame {}, which does not turn with the Earth", frame)
+    return frame
+
+
+def _count(text: str) -> int:
+    return int(text) if text.strip().isdecimal() else 0
+
+
+def _is_absent(names: tuple[str, ...], unit: float) -> pl.Expr:
+    """The format has zeros for it, but some writers use the nines of an absent clock."""
+    nines = (pl.col(names).abs() / unit).is_between(_ABSENT, 1e6)
+    return all_zero(*names) | pl.any_horizontal(nines)
 
 
 def _triples(lines: list[str], mark: str) -> list[str]:
@@ -184,7 +209,7 @@ def _vector(records: pl.DataFrame, names: tuple[str, ...], exponent: str) -> pl.
             **dict(zip(names, values, strict=True)),
             clock=clock.cast(pl.Float64, strict=False),
             whole=whole,
-            timed=clock != "",
+            timed=clock.str.strip_chars("*") != "",  # Fortran's stars for a number too wide
         )
         sound = pl.col("whole") & (
             pl.col("clock").is_not_null() | ~pl.col("timed").fill_null(False)
@@ -210,4 +235,6 @@ def _velocities(lines: pl.DataFrame) -> pl.DataFrame:
     rows = rows.with_columns(_vector(rows, _VELOCITY, "e-1"))  # from decimetres
     is_bad = pl.col("vx").is_null() | ~pl.col("paired")
     bad = pl.when(is_bad).then(pl.format("line {} is not its velocity", "own"))
-    return rows.select("line", pl.when(~all_zero(*_VELOCITY)).then(pl.col(_VELOCITY)), bad=bad)
+    return rows.select(
+        "line", pl.when(~_is_absent(_VELOCITY, 0.1)).then(pl.col(_VELOCITY)), bad=bad
+    )

@@ -19,20 +19,27 @@ _BLOCK = 8 << 20
 _GGA = re.compile(rb"\$[A-Z]{2}GGA,")
 _GEODETIC = {"lat": ("lat", 1e7), "lon": ("lon", 1e7), "h": ("height", 1e3)}
 _GEODETIC |= {"altitude_msl": ("hMSL", 1e3)}
+_LOST = 1e5  # metres of error, which is all that some messages show of having no fix
+_JUDGES = {"STATUS", "SOL", "PVT", "POSLLH"}  # whose word on a fix holds for the whole epoch
+_COARSE_ECEF = {"POSECEF", "SOL"}
 _STATUS = {
     **dict.fromkeys(["fix_type", "quality", "satellites"], pl.Int32),
     **dict.fromkeys(["pdop", "sigma_horizontal", "sigma_vertical", "vn", "ve", "vd"], pl.Float64),
 }
 
 
+def _positions(data: bytes) -> list[Messages]:
+    found = messages(data) if SYNC in data else []
+    return [each for each in found if each.sound.any() and each.kind.name != "STATUS"]
+
+
 def has_positions(data: bytes) -> bool:
-    return SYNC in data and any(each.sound.any() for each in messages(data))
+    return bool(_positions(data))
 
 
 def probe(start: bytes, path: Path | None) -> bool:
     """A log with GGA too is NMEA, unless its UBX has high precision or many more epochs."""
-    found = [each for each in messages(start) if each.sound.any()] if SYNC in start else []
-    least = 2 * len(_GGA.findall(start))
+    found, least = _positions(start), 2 * len(_GGA.findall(start))
     return any(each.kind.name.startswith("HP") or len(each.starts) > least for each in found)
 
 
@@ -49,8 +56,9 @@ class UbxReader(Reader):
         if _GGA.search(start) and reading.format is None:
             self.note("read its UBX positions; {format:nmea} reads its NMEA sentences instead")
         # The precise position may come only as ECEF. It is taken if every epoch has it.
-        most = max(counts.values(), default=0)
+        most = max(counts[name] for name in ("POSLLH", "PVT", "HPPOSLLH"))
         self._is_ecef = counts["HPPOSECEF"] >= max(most - 1, 2 * counts["HPPOSLLH"] + 1)
+        self._is_ecef |= not most and bool(_COARSE_ECEF & {*counts})
         if self._is_ecef:
             self.declared = Declared(System("ecef"), columns=("x", "y", "z"))
         else:
@@ -66,7 +74,7 @@ class UbxReader(Reader):
         while more:
             block = self._file.read(_BLOCK)
             data, more = data + block, bool(block)
-            found = messages(data)
+            found = self._of_use(messages(data))
             starts, epochs = _epochs(found)
             end = max(0, len(data) - LONGEST) if more else len(data)
             if more and len(starts):  # the last epoch may go on in the next block
@@ -74,7 +82,7 @@ class UbxReader(Reader):
                 end = end if is_long_past else int(starts[-1])
             if count := int(starts.searchsorted(end)):
                 is_empty = False
-                found = [each.before(end) for each in found]
+                found = [each[: each.starts.searchsorted(end)] for each in found]
                 yield self._batch(found, epochs, starts[:count] + offset)
             if not more and any(kind.header in data[-kind.length - 7 :] for kind in KINDS):
                 self.note("left out its last message, which is cut short")
@@ -85,14 +93,26 @@ class UbxReader(Reader):
                 "out positions with RTKLIB's  convbin  and  rnx2rtkp"
             )
 
+    def _of_use(self, found: list[Messages]) -> list[Messages]:
+        """Those that can only tell of a position's status start no epoch of their own."""
+        aids = {"STATUS"} if self._is_ecef else {"STATUS", *_COARSE_ECEF}
+        if not (times := [each.records["iTOW"] for each in found if each.kind.name not in aids]):
+            return []
+        return [
+            each[np.isin(each.records["iTOW"], np.concatenate(times))]
+            if each.kind.name in aids
+            else each
+            for each in found
+        ]
+
     def _batch(self, found: list[Messages], epochs: list[Any], starts: Any) -> Batch:
         columns: dict[str, Any] = {}
         unfixed, faults = np.zeros(len(starts), bool), dict[int, str]()
         for each, rows in zip(found, epochs, strict=True):
             rows = rows[: len(each.starts)]
             values, has_fix = _decoded(each)
-            unfixed[rows[~has_fix]] |= each.kind.name in ("PVT", "POSLLH")
-            usable = has_fix | (each.kind.name == "PVT")  # the status is wanted with no fix too
+            unfixed[rows[~has_fix]] |= each.kind.name in _JUDGES
+            usable = has_fix | ("fix_type" in values)  # the status is wanted with no fix too
             place = slice(None) if len(rows) == len(starts) and usable.all() else rows[usable]
             for name, column in values.items():
                 if name not in columns:
@@ -149,41 +169,43 @@ def _epochs(found: list[Messages]) -> tuple[Any, list[Any]]:
 
 def _decoded(found: Messages) -> tuple[dict[str, Any], Any]:
     """Columns in degrees, metres and seconds, and which messages vouch for their position."""
-    record, name = found.records, found.kind.name
-    valid = np.ones(len(record), bool)
-    if "invalid" in found.kind.fields:
-        valid = record["invalid"] & 1 == 0
-    if name == "HPPOSECEF":
-        parts = {axis: f"ecef{axis.upper()}" for axis in "xyz"}
-        return {a: (record[f] * 100.0 + record[f + "Hp"]) / 1e4 for a, f in parts.items()}, valid
-    values, per_metre = {}, 1e4 if name == "HPPOSLLH" else 1e3
-    for column, (field, scale) in _GEODETIC.items():
-        if name == "HPPOSLLH":  # two more digits of an angle, and one of a height
-            finer = 100.0 if scale == 1e7 else 10.0
-            values[column] = (record[field] * finer + record[field + "Hp"]) / (scale * finer)
-        else:
-            values[column] = record[field] / scale
-    values["sigma_horizontal"] = record["hAcc"] / per_metre
-    values["sigma_vertical"] = record["vAcc"] / per_metre
-    if name == "POSLLH":  # which has no flag, but gives a huge error when it has no fix
-        valid = values["sigma_horizontal"] < 1e5
-    if name == "PVT":
+    record, fields, is_fine = found.records, found.kind.fields, found.kind.name.startswith("HP")
+    values, valid = {}, np.ones(len(record), bool)
+
+    def measure(field: str, per_unit: float, finer: float) -> Any:
+        if is_fine:
+            return (record[field] * finer + record[field + "Hp"]) / (per_unit * finer)
+        return record[field] / per_unit
+
+    if "ecefX" in fields:
+        values = {axis: measure(f"ecef{axis.upper()}", 100.0, 100.0) for axis in "xyz"}
+        valid = record["pAcc"] / (1e4 if is_fine else 100) < _LOST
+    elif "lat" in fields:
+        for column, (field, scale) in _GEODETIC.items():
+            values[column] = measure(field, scale, 100.0 if scale == 1e7 else 10.0)
+        values["sigma_horizontal"] = record["hAcc"] / (1e4 if is_fine else 1e3)
+        values["sigma_vertical"] = record["vAcc"] / (1e4 if is_fine else 1e3)
+        valid = values["sigma_horizontal"] < _LOST
+    if "invalid" in fields:
+        valid &= record["invalid"] & 1 == 0
+    if "fixType" in fields:
         valid &= (record["flags"] & 1 == 1) & (record["fixType"] > 0)
-        values |= _status(record, valid)
+        values |= _status(found, valid)
     return values, valid
 
 
-def _status(record: Any, valid: Any) -> dict[str, Any]:
-    """What only NAV-PVT has. The quality is numbered as in GGA."""
-    carrier, fix = record["flags"] >> 6, record["fixType"]
+def _status(found: Messages, valid: Any) -> dict[str, Any]:
+    """The quality is numbered as in GGA."""
+    record, name = found.records, found.kind.name
+    carrier = (record["flags2" if name == "STATUS" else "flags"] >> 6) * (name != "SOL")
+    fix = record["fixType"]
     sorts = [~valid, fix == 1, carrier == 2, carrier == 1, record["flags"] & 2 > 0]
-    seconds = record["hour"] * 3600.0 + record["min"] * 60.0 + record["sec"] + record["nano"] / 1e9
-    return {
-        **{name: record[name] for name in ("year", "month", "day")},
-        "seconds": np.where(record["valid"] & 3 == 3, seconds, np.nan),
-        "fix_type": fix,
-        "quality": np.select(sorts, [0, 6, 4, 5, 2], 1),
-        "satellites": record["numSV"],
-        "pdop": record["pDOP"] / 100,
-        **{f"v{axis}": record[f"vel{axis.upper()}"] / 1e3 for axis in "ned"},
-    }
+    values = {"fix_type": fix, "quality": np.select(sorts, [0, 6, 4, 5, 2], 1)}
+    if "numSV" in found.kind.fields:
+        values |= {"satellites": record["numSV"], "pdop": record["pDOP"] / 100}
+    if name == "PVT":
+        clock = record["hour"] * 3600.0 + record["min"] * 60.0 + record["sec"]
+        values["seconds"] = np.where(record["valid"] & 3 == 3, clock + record["nano"] / 1e9, np.nan)
+        values |= {part: record[part] for part in ("year", "month", "day")}
+        values |= {f"v{axis}": record[f"vel{axis.upper()}"] / 1e3 for axis in "ned"}
+    return values

@@ -1,4 +1,4 @@
-"""The messages of u-blox's UBX protocol that give a position, wherever they stand in some bytes."""
+"""The messages of u-blox's UBX protocol that give a position or its status, wherever they stand."""
 
 import dataclasses
 from typing import Any
@@ -37,7 +37,7 @@ def _run(names: str, kind: str, offset: int) -> dict[str, tuple[str, int]]:
     return {name: (kind, offset + size * index) for index, name in enumerate(names.split())}
 
 
-# The fields have the names that the interface description gives them.
+# The fields have the names that the interface description gives them, but gpsFix is fixType.
 _PVT = {
     **{"iTOW": ("<u4", 0), "year": ("<u2", 4), "nano": ("<i4", 16), "pDOP": ("<u2", 76)},
     **_run("month day hour min sec valid", "u1", 6),
@@ -60,7 +60,17 @@ _HPPOSECEF = {
     **_run("ecefX ecefY ecefZ", "<i4", 8),
     **_run("ecefXHp ecefYHp ecefZHp", "i1", 20),
 }
+_STATUS = {"iTOW": ("<u4", 0), **_run("fixType flags", "u1", 4), "flags2": ("u1", 7)}
+_POSECEF = {"iTOW": ("<u4", 0), **_run("ecefX ecefY ecefZ", "<i4", 4), "pAcc": ("<u4", 16)}
+_SOL = {
+    **{"iTOW": ("<u4", 0), "pAcc": ("<u4", 24), "pDOP": ("<u2", 44), "numSV": ("u1", 47)},
+    **_run("fixType flags", "u1", 10),
+    **_run("ecefX ecefY ecefZ", "<i4", 12),
+}
 KINDS = (
+    Kind("STATUS", 0x03, 16, _STATUS),
+    Kind("POSECEF", 0x01, 20, _POSECEF),
+    Kind("SOL", 0x06, 52, _SOL),
     Kind("POSLLH", 0x02, 28, _POSLLH),
     Kind("PVT", 0x07, 84, _PVT),  # as u-blox 7 has it
     Kind("PVT", 0x07, 92, _PVT | {"invalid": ("u1", 78)}),
@@ -80,9 +90,8 @@ class Messages:
     sound: Mask
     """Whether each one's checksum holds."""
 
-    def before(self, end: int) -> "Messages":
-        count = self.starts.searchsorted(end)
-        return Messages(self.kind, self.starts[:count], self.records[:count], self.sound[:count])
+    def __getitem__(self, which: slice | Mask) -> "Messages":
+        return Messages(self.kind, self.starts[which], self.records[which], self.sound[which])
 
 
 def messages(data: bytes) -> list[Messages]:

@@ -115,7 +115,7 @@ def test_pride_with_nothing_after_the_position():
         (MRK.replace("Lat", "Lon", 1), "line 1"),
         (OLD_LOGGER[:-4], "line 8: cannot read the fix: it is cut short"),
         (OLD_LOGGER.replace("47.4", "47,4"), "line 7"),
-        (OLD_LOGGER.replace("\nFix", "\nRaw"), "no Fix record"),
+        (OLD_LOGGER.partition("Fix,gps")[0], "no Fix record"),
         (OLD_LOGGER + NEW_LOGGER, "line 10 starts a log with other fields"),
         (CRD[: CRD.index("    A  ") - 2], "line 7: cannot read the station: it is cut short"),
         (CRD.replace("  2  BBBB", "  x  BBBB"), "line 8"),
