@@ -242,6 +242,8 @@ def write_figures(name, only):
         results = run_asv(names)
         rows = figures(results, FIGURES[name])
         rewrite(name, lambda old: merge(old, rows))
+        few = {label: row for label, row in rows.items() if label.endswith("over pyproj")}
+        rewrite(f"headline-{name}", lambda old: merge(old, few))
         for label, (value,) in rows.items():
             print(label, value)
         if results.get(CURVE):
