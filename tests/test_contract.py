@@ -17,6 +17,9 @@ from tests.datums.grid_writers import VELOCITY, geotiff, gtx, ntv2, patch
 from tests.support import assert_same_bits
 
 NAN, INF = np.nan, np.inf
+# One set of places serves every operation, whatever its area of use.
+pytestmark = pytest.mark.filterwarnings("ignore::geoconv.AreaWarning")
+
 ROWS = 140  # more than a tile
 LLH, LON_FIRST, XYZ, ENH = "lat lon h", "lon lat h", "x y z", "easting northing h"
 ENU, NED, AER, BLU = "east north up", "north east down", "azimuth tilt range", "beta lon u"
