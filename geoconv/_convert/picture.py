@@ -26,6 +26,7 @@ from geoconv._plan.system import LOCAL, WGS84, System
 MOST_POINTS = 20_000
 _LEAST_VIEW = 16  # degrees across, so that a town or two shows
 _DEEP = -1e5  # metres of height
+_NO_DATA = 1e15  # such as 1e308, which would overflow a scale
 _GOOD, _BAD, _UNCHECKED = "tab:green", "tab:red", "0.3"
 
 
@@ -164,7 +165,7 @@ def draw(sample: Sample, source: Source, name: str, path: Path) -> str:
         axes.grid(color="0.85")
         axes.set_axisbelow(True)
     _draw_overview(overview, found)
-    _draw_close_up(close_up, found, system, sample.values)
+    _draw_close_up(close_up, found, source, sample.values)
     with open_output(path, overwrite=True) as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # from a name in another script
         figure.savefig(file, format=path.suffix[1:].lower(), dpi=100)
@@ -242,8 +243,9 @@ def _draw_towns(axes: Any) -> None:
                 axes.text(lon, lat, f" {town}", color="0.4", fontsize=8, va="bottom")
 
 
-def _draw_close_up(axes: Any, found: Findings, system: System, values: Floats) -> None:
+def _draw_close_up(axes: Any, found: Findings, source: Source, values: Floats) -> None:
     """In the file's own coordinates where those make a map, and otherwise in degrees."""
+    system, values = source.system, np.where(abs(values) < _NO_DATA, values, np.nan)
     is_map = system.is_projected or system.name in ("enu", "ned")
     if (is_map and len(np.unique(values[3])) < 2) or np.isnan(found.lat).all():
         across = int(system.columns[0] in ("north", "lat"))
@@ -256,8 +258,8 @@ def _draw_close_up(axes: Any, found: Findings, system: System, values: Floats) -
     else:
         x, y = _about(found.middle, found.lon), found.lat
         squeeze = max(math.cos(math.radians(np.nanmean(y))), 0.05)
-        is_wide = np.nanmax(x) - np.nanmin(x) > 90
-        axes.set_aspect(1 / squeeze, adjustable="box" if is_wide else "datalim")
+        if np.nanmax(x) - np.nanmin(x) < 90:
+            axes.set_aspect(1 / squeeze, adjustable="datalim")
         _label_degrees(axes)
     height, label = found.height, "h (metre)"
     if system.name in ("enu", "ned"):
@@ -268,9 +270,16 @@ def _draw_close_up(axes: Any, found: Findings, system: System, values: Floats) -
             values[2] * (system.heights.metres or 1),
             f"{system.heights.kind or 'height'} ({unit})",
         )
-    size, known = float(np.clip(15_000 / (len(x) + 1), 4, 30)), np.isfinite(height)
+    size, known = (
+        float(np.clip(15_000 / (len(x) + 1), 4, 30)),
+        (abs(height) < _NO_DATA) & (not source.is_flat),
+    )
     axes.scatter(x[~known], y[~known], size, "0.4", linewidths=0)
     if known.any():
-        dots = axes.scatter(x[known], y[known], size, height[known], linewidths=0)
-        axes.figure.colorbar(dots, label=label, format="%.10g")
+        # A stray height must not take all the colours.
+        low, high = np.quantile(height[known], [0.005, 0.995], method="nearest")
+        dots = axes.scatter(x[known], y[known], size, height[known], vmin=low, vmax=high, lw=0)
+        ends = ["neither", "min", "max", "both"]
+        beyond = ends[int(height[known].min() < low) + 2 * int(height[known].max() > high)]
+        axes.figure.colorbar(dots, label=label, format="%.10g", extend=beyond)
     axes.set_title("Close-up")

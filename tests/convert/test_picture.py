@@ -25,6 +25,7 @@ SWAPPED = "in place if the first two columns are swapped"
         ("easting,northing,zone\n7e5,8e6,-60\n3e5,8e6,-1\n2e6,2e6,61\n", "--from utm", WELL),
         ("lat,lon\n139.7,35.7\n", "", f"1 of 1 nowhere on Earth; 1 of 1 {SWAPPED}"),
         ("lat,lon,h\n-17,179.9,1\n-17,-179.9,\n", "", UNBOUNDED),
+        ("lat,lon,h\n1,2,1.7e308\n1,2,-1.7e308\n", "", "1 of 2 deep inside the Earth"),
         ("x,y,z\n4397,598,4567\n", "--from ecef", "1 of 1 deep inside the Earth"),
         (
             "east,north,up\n1,2,3\n",
@@ -38,7 +39,10 @@ def test_the_verdict(geoconv, text, flags, verdict):
     Path("$東_京$.csv").write_text(text)
     lines = geoconv(f"info $東_京$.csv {flags} --plot out.svg").stdout.splitlines()
     assert f"out.svg: {verdict}" in [line.removeprefix("plot").strip() for line in lines]
-    assert verdict in Path("out.svg").read_text("utf-8")
+    drawn = Path("out.svg").read_text("utf-8")
+    assert verdict in drawn
+    if text.startswith(("lat,lon\n", "easting,northing\n")):
+        assert "h (metre)" not in drawn
 
 
 def test_points_are_placed_where_pyproj_puts_them():
