@@ -149,6 +149,7 @@ def _packing(
 def _find_sides(table: Table, columns: list[str], note: Note) -> dict[str, Qualifiers]:
     """The columns of hemispheres. One whose header does not say so needs its partner."""
     others = [name for name in table.names if name not in columns]
+    others = [n for n in others if table.part(n)[1] == "sign" or not table.starts_with_a_number(n)]
     others = [] if table.reader.declared.columns else others
     found: dict[str, Qualifiers] = {}
     guessed: dict[str, tuple[str, bool]] = {}

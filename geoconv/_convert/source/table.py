@@ -1,6 +1,7 @@
 """An input's columns, as their headers and their first rows describe them."""
 
 import itertools
+import re
 from collections.abc import Sequence
 
 import polars as pl
@@ -19,6 +20,7 @@ class Table:
         self.reader, self.names = reader, reader.names
         self.following = dict(itertools.pairwise(self.names))
         self._sample = pl.DataFrame() if reader.declared.columns else reader.sample()
+        self._first = {c.name: c[0] for c in self._sample if len(c) and c.dtype == pl.String}
         self._cells: dict[str, pl.Series] = {}
         self._meant = {name: self.label(name) for name in self.names}
         self.sixtieths = self._find_sixtieths()
@@ -52,6 +54,10 @@ class Table:
     def values(self, name: str) -> set[str]:
         """The distinct ones among `cells` in lower case, or a good many of them."""
         return {cell.lower() for cell in self.cells(name).unique(maintain_order=True).head(50)}
+
+    def starts_with_a_number(self, name: str) -> bool:
+        """A quick way to pass over most columns of a wide table."""
+        return bool(re.fullmatch(r"-?\d[\d.,]*", str(self._first.get(name))))
 
     def share(self, name: str, pattern: str) -> float:
         """The fraction of `cells` that are `pattern`."""
