@@ -98,8 +98,8 @@ class CrsTransformation(WatchedRoute):
 
         Each has a `name`, `code`, `accuracy` and `area`, and the grids that are `missing` for it.
 
-        >>> [each.code for each in gc.from_crs(4149, 4258).candidates]
-        ['EPSG:1646']
+        >>> [each.code for each in gc.from_crs(4150, 4258).candidates]
+        ['EPSG:1647']
         """
         return self._candidates
 
