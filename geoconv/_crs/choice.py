@@ -13,7 +13,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from geoconv._common.coordinates import ECEF, is_carriable, is_position
+from geoconv._common.coordinates import ECEF
 from geoconv._common.messages import Message
 from geoconv._crs.areas import NEAR, WORLD, Box, Stray, beyond, box, place_of
 from geoconv._crs.moves import Move, lower, reverse
@@ -66,12 +66,12 @@ def _locate(
     bands: Table32,
     strips: Table32,
     start: tuple[float, float],
-    carries: float,
+    no_height: float,
 ) -> float:
-    """Cells count from 1, and a bad row has 0."""
+    """Cells count from 1, and a bad row has 0. `no_height` is 0 if `w` may be NaN, else NaN."""
     cell = read(bands, _tick(lat) - start[0]) + read(strips, _tick(lon) - start[1])
-    sound = is_position(lat, lon) & (is_finite(w) | (is_carriable(w) & (carries != 0)))
-    return select(sound, cell, 0.0)
+    # 0 times what is not finite is NaN, and one comparison is quicker than four.
+    return select(abs(lat) + 0 * lon + 0 * select(w == w, w, no_height) <= 90, cell, 0.0)
 
 
 @stage("cell")
@@ -252,7 +252,8 @@ class _Layout:
             for each in cuts
         )
         tables = {"bands": bands * np.float32(cuts[1].size), "strips": strips + 1}
-        return step(_locate, tables, start=[each[1] - 1 for each in cuts], carries=self.carries)
+        start = [each[1] - 1 for each in cuts]
+        return step(_locate, tables, start=start, no_height=0 if self.carries else NAN)
 
     @functools.cached_property
     def _regions(self) -> NDArray[np.float32]:
