@@ -146,7 +146,7 @@ if _typing.TYPE_CHECKING:
         ned_to_ecef,
         ned_to_geodetic,
     )
-    from geoconv._plan import from_crs
+    from geoconv._plan.from_crs import from_crs
     from geoconv._projections import *  # noqa: F403
 
     __all__ += _datums.__all__

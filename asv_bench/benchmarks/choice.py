@@ -15,12 +15,13 @@ import tifffile
 
 import geoconv as gc
 
-from ._race import POINTS, QUICK, Race, _Races, ratio
+from ._race import POINTS, QUICK, TURNS, Race, _Races, ratio
 
 ED50, ETRS89, ITRF2014, ETRS89_XYZ = 4230, 4258, 7789, 4936
 EUROPE, FRANCE = ((37, -8, 0), (65, 28, 1000)), ((45, 0, 0), (47, 5, 1000))
 DENMARK = (55, 8.5, 0), (57, 10.5, 100)
 PAIRS = {"ED50": (ED50, 4326), "NAD27": (4267, 4326), "UTM": (4326, 32632)}
+BUILDS = "first", "repeat"
 BUILDERS = "geoconv.from_crs", "pyproj.transformer.TransformerGroup"
 
 
@@ -85,14 +86,17 @@ class Choice(_Races):
 
 
 def _build(builder, source, target):
+    """The time for the first build in a new process, and for the next."""
     code = f"""
 import time, geoconv, pyproj
 build = {builder}
-began = time.perf_counter()
-build({source}, {target})
-print(time.perf_counter() - began)
+for _ in range(2):
+    began = time.perf_counter()
+    build({source}, {target})
+    print(time.perf_counter() - began)
 """
-    return float(subprocess.check_output([sys.executable, "-W", "ignore", "-c", code]))
+    printed = subprocess.check_output([sys.executable, "-W", "ignore", "-c", code])
+    return dict(zip(BUILDS, map(float, printed.split()), strict=True))
 
 
 class Costs:
@@ -107,11 +111,10 @@ class Costs:
         assert np.array_equal(chosen(points[:1000]), fixed(points[:1000]))
         return ratio(lambda: chosen(points, threads=1), lambda: fixed(points, threads=1))
 
-    def track_building_over_pyproj(self, pair):
-        """The first of each in a new process, as nothing is then remembered."""
-        turns = range(1 if QUICK else 5)
-        ours, theirs = (min(_build(way, *PAIRS[pair]) for _ in turns) for way in BUILDERS)
+    def track_building_over_pyproj(self, pair, build):
+        turns = range(TURNS)
+        ours, theirs = (min(_build(way, *PAIRS[pair])[build] for _ in turns) for way in BUILDERS)
         return ours / theirs
 
-    track_building_over_pyproj.params = [*PAIRS][: 1 if QUICK else None]
-    track_building_over_pyproj.param_names = ("pair",)
+    track_building_over_pyproj.params = ([*PAIRS][: 1 if QUICK else None], [*BUILDS])
+    track_building_over_pyproj.param_names = ("pair", "build")

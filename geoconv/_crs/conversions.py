@@ -58,4 +58,5 @@ def projection_moves(projected: Any) -> list[Move]:
     if not pipeline:
         raise NotModelledError("PROJ has no pipeline for it")
     moves = read_pipeline(pipeline, lambda name: find_grid([Path(name)], ())).moves
-    return [_as_defined(move, projected) for move in moves]
+    is_ambiguous = "+proj=nzmg" in pipeline or "+proj=eqc" in pipeline
+    return [_as_defined(move, projected) for move in moves] if is_ambiguous else moves

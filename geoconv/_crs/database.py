@@ -9,15 +9,17 @@ import re
 import sqlite3
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 from geoconv._common.checks import require
 from geoconv._common.messages import Message
 from geoconv._crs.proj_text import FROM_PROJ, NotModelledError
 from geoconv._datums.arguments import Area
 
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
 _LOCK = threading.RLock()
 _TO_GREENWICH = re.compile(
     r"(?:Inverse of )?Transformation from (.+?)( \(with Greenwich prime meridian\))? to "
@@ -84,39 +86,49 @@ def rows(query: str, *values: str) -> list[Any]:
         return []
 
 
-@functools.cache
-def _grids() -> dict[str, list[tuple[str, bool, list[str]]]]:
-    """By PROJ's name for a grid: its method, whether it is public, and its classic files."""
+def remembered(look_up: Callable[_P, _T]) -> Callable[_P, _T]:
+    """Keep the latest answers of `look_up`, apart for each data folder that PROJ is given."""
+
+    @functools.lru_cache(maxsize=256)
+    def in_folder(folder: str, /, *args: Any, **kwargs: Any) -> _T:
+        return look_up(*args, **kwargs)
+
+    @functools.wraps(look_up)
+    def recall(*args: Any, **kwargs: Any) -> _T:
+        return in_folder(pyproj().datadir.get_data_dir(), *args, **kwargs)
+
+    return recall
+
+
+@remembered
+def _records(grid: str) -> list[tuple[str, bool, str | None, str | None]]:
+    """For PROJ's name of a grid: its method, whether it is public, and its classic files."""
     query = (
-        "SELECT proj_grid_name, proj_method, open_license, old_proj_grid_name, "
-        "CASE inverse_direction WHEN 0 THEN original_grid_name END FROM grid_alternatives "
-        "UNION ALL SELECT grid_name, '', 0, NULL, NULL FROM grid_transformation"
+        "SELECT proj_method, open_license, old_proj_grid_name, CASE inverse_direction WHEN 0 "
+        "THEN original_grid_name END FROM grid_alternatives WHERE proj_grid_name = ?"
     )
-    found: dict[str, list[tuple[str, bool, list[str]]]] = {}
-    for name, method, public, *others in rows(query):
-        found.setdefault(name, []).append((method, bool(public), [*filter(None, others)]))
-    return found
+    unpublished = "SELECT '', 0, NULL, NULL FROM grid_transformation WHERE grid_name = ?"
+    return rows(query, grid) or rows(unpublished, grid)
 
 
-@functools.cache
-def grid_names(name: str) -> list[Path]:
+def grid_names(name: str) -> list[str]:
     """`name`, and the classic files that the database knows to hold the same grid."""
-    records = _grids().get(name, [])
-    others = [n for method, _, ns in records if method in ("hgridshift", "geoid_like") for n in ns]
+    records = (each for each in _records(name) if each[0] in ("hgridshift", "geoid_like"))
+    others = (other for each in records for other in each[2:] if other)
     readable = [each for each in others if each.lower().endswith((".gsb", ".gtx", ".las"))]
-    return [Path(each) for each in dict.fromkeys([name, *readable])]
+    return list(dict.fromkeys([name, *readable]))
 
 
 def is_public(grid: str) -> bool:
     """Whether PROJ publishes it. One that the database does not know is the user's own."""
-    return grid not in _grids() or any(public for _, public, _ in _grids()[grid])
+    return not (records := _records(grid)) or any(public for _, public, *_ in records)
 
 
 def is_readable(grid: str) -> bool:
-    return not any(method in ("tinshift", "defmodel") for method, _, _ in _grids().get(grid, []))
+    return not any(method in ("tinshift", "defmodel") for method, *_ in _records(grid))
 
 
-@functools.cache
+@remembered
 def _codes_by_name() -> dict[str, int]:
     tables = ("grid_transformation", "helmert_transformation_table", "other_transformation")
     query = "SELECT name, code FROM {} WHERE auth_name = 'EPSG' AND NOT deprecated"
@@ -187,12 +199,14 @@ def _named_parts(words: list[str]) -> Iterator[tuple[str, int | None]]:
     """PROJ fuses the steps around a geoid, leaving only their names joined by " + ", which may
     stand inside a name as well."""
     while words:
+        if _NO_SHIFT.match(words[0]):
+            words = words[1:]
+            continue
         names = [" + ".join(words[:count]) for count in range(len(words), 0, -1)]
         known = ((n, _codes_by_name().get(n.removeprefix("Inverse of ").strip("'"))) for n in names)
         name, code = next((pair for pair in known if pair[1]), (words[0], None))
         words = words[name.count(" + ") + 1 :]
-        if code or not _NO_SHIFT.match(name):
-            yield name, code
+        yield name, code
 
 
 def _candidate(operation: Any) -> Candidate:
@@ -242,17 +256,28 @@ def _only_moves_meridian(operation: Any) -> bool:
     return bool(rough) and all(_TO_GREENWICH.fullmatch(name) for name in rough)
 
 
+@remembered
+def _known(source: str, target: str, area: Area | None, superseded: bool) -> list[list[Candidate]]:
+    """The place for the answer to one question, which is empty at first."""
+    return []
+
+
 def candidates(
     source: Any, target: Any, area: Area | None, *, superseded: bool = False
 ) -> list[Candidate]:
     """The ways other than ballpark ones, best first."""
+    if known := _known(source.srs, target.srs, area, superseded):
+        return [*known[0]]
     interest = area and pyproj().transformer.AreaOfInterest(*area)
     options = {"area_of_interest": interest, "allow_superseded": superseded}
     with offline():
         found = _operations(source, target, allow_ballpark=False, **options)
         if not found and any(crs.prime_meridian.longitude for crs in (source, target)):
             found = list(filter(_only_moves_meridian, _operations(source, target, **options)))
-        return [_candidate(each) for each in found if not _is_motion(each)]
+        ways = [_candidate(each) for each in found if not _is_motion(each)]
+    if not any(each.grids for each in ways):  # PROJ's answer depends on the grids that it sees
+        known.append([*ways])
+    return ways
 
 
 def _is_motion(operation: Any) -> bool:

@@ -2,7 +2,6 @@
 
 import collections
 import dataclasses
-import functools
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -28,7 +27,7 @@ def _plain(name: str) -> str:
     return re.sub(r"[\W_]", "", name).upper()
 
 
-@functools.cache
+@database.remembered
 def _frames() -> dict[str, int]:
     query = "SELECT name, code FROM geodetic_crs WHERE auth_name = 'EPSG' AND NOT deprecated "
     return {
@@ -105,7 +104,7 @@ def velocity_grid_of(crs: Crs) -> str | None:
     return found
 
 
-@functools.cache
+@database.remembered
 def _neighbours() -> dict[str, set[str]]:
     """For each datum, those that one transformation leads to."""
     query = (
@@ -123,7 +122,7 @@ def _neighbours() -> dict[str, set[str]]:
     return found
 
 
-@functools.cache
+@database.remembered
 def _hubs() -> dict[str, int]:
     """The frames of satellite geodesy by datum, each with the code of its 3-D geographic CRS."""
     query = (
@@ -135,7 +134,7 @@ def _hubs() -> dict[str, int]:
     return {datum: int(code) for datum, code in database.rows(query)}
 
 
-@functools.cache
+@database.remembered
 def _datums() -> dict[str, str]:
     query = "SELECT name, 'EPSG:' || code FROM geodetic_datum WHERE auth_name = 'EPSG'"
     return dict(database.rows(query + " ORDER BY deprecated DESC"))
@@ -147,12 +146,17 @@ def _datum(crs: Any) -> str | None:
     return _datums().get(name := base.datum.name) or _datums().get(f"{name} ensemble")
 
 
+def datums_differ(a: Any, b: Any) -> bool:
+    """Whether the database has the datums of two unprojected CRSs, and as two."""
+    return len({_datum(a), _datum(b)} - {None}) == 2
+
+
 def _next_hops(start: str, goal: str, allowed: set[str]) -> set[str]:
     """The hubs beside `start` on the shortest ways to `goal`."""
-    ring, seen = {goal}, {start, goal}
+    ring, seen, neighbours = {goal}, {start, goal}, _neighbours()
     for _ in range(_MOST_HUBS + 1):  # PROJ finds one more by itself
-        ring = {each for datum in ring for each in _neighbours()[datum]} & allowed - seen
-        if hops := ring & _neighbours()[start]:
+        ring = {each for datum in ring for each in neighbours[datum]} & allowed - seen
+        if hops := ring & neighbours[start]:
             return hops
         seen |= ring
     return set()

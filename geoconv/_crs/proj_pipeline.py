@@ -150,7 +150,7 @@ def _geogoffset(p: Parameters) -> Stretch:
 
 
 def _projections() -> dict[str, Callable[[Parameters], Stretch]]:
-    # Late, as it loads every projection, and most commands need none.
+    # Late, as most commands need no projection.
     from geoconv._crs.proj_projections import PROJECTIONS, topocentric
 
     return {

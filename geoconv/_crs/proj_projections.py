@@ -1,38 +1,18 @@
-"""PROJ's projections as operations. They give metres; the pipeline applies +units."""
+"""PROJ's projections as operations. They give metres; the pipeline applies +units.
+
+Each is loaded when it is first used, since loading them all takes longer than building a route.
+"""
 
 import math
 from collections.abc import Callable
 from typing import Any
 
-from geoconv._crs.proj_oblique_mercator import omerc
+from geoconv import _projections as maps
 from geoconv._crs.proj_text import NotModelledError, Parameters, refuse
 from geoconv._ellipsoid import Ellipsoid
 from geoconv._engine import Kind, Operation, Step
 from geoconv._geocentric.operations import EcefToGeodetic
 from geoconv._local import EcefToEnu
-from geoconv._projections import (
-    AlbersEqualArea,
-    AmericanPolyconic,
-    CassiniSoldner,
-    ColombiaUrban,
-    CylindricalEqualArea,
-    EqualEarth,
-    EquidistantCylindrical,
-    Krovak,
-    LambertAzimuthalEqualArea,
-    LambertConformalConic,
-    Mercator,
-    ModifiedKrovak,
-    ObliqueStereographic,
-    PolarStereographic,
-    Stereographic,
-    SwissObliqueMercator,
-    TransverseMercator,
-    Utm,
-    WebMercator,
-)
-from geoconv._projections.oblique import krovak
-from geoconv._projections.survey import new_zealand
 
 
 def _placing(p: Parameters) -> dict[str, Any]:
@@ -65,7 +45,7 @@ def _centred(projection: Callable[..., Operation], p: Parameters, **own: Any) ->
 
 def _tmerc(p: Parameters) -> Operation:
     p.allow("algo", "poder_engsager")
-    return _scaled(TransverseMercator, p)
+    return _scaled(maps.TransverseMercator, p)
 
 
 def _utm(p: Parameters) -> Operation:
@@ -74,40 +54,42 @@ def _utm(p: Parameters) -> Operation:
         raise ValueError(f"+zone must be a whole number from 1 to 60, not {p.text('zone')}")
     if p.ellipsoid().f == 0:  # most likely +a with its shape forgotten
         raise ValueError("+proj=utm needs an ellipsoid: give its shape, or use +proj=tmerc")
-    return Utm(p.ellipsoid(), zone=-int(zone) if p.flag("south") else int(zone))
+    return maps.Utm(p.ellipsoid(), zone=-int(zone) if p.flag("south") else int(zone))
 
 
 def _ups(p: Parameters) -> Operation:
-    return Utm(p.ellipsoid(), zone=-61 if p.flag("south") else 61)
+    return maps.Utm(p.ellipsoid(), zone=-61 if p.flag("south") else 61)
 
 
 def _lcc(p: Parameters) -> Operation:
     given: dict[str, Any] = {key: p.angle(key) for key in ("lat_2", "lat_0") if key in p}
-    return LambertConformalConic(**_placing(p), **given, lat_1=p.angle("lat_1", 0), k_0=_k_0(p))
+    return maps.LambertConformalConic(
+        **_placing(p), **given, lat_1=p.angle("lat_1", 0), k_0=_k_0(p)
+    )
 
 
 def _aea(p: Parameters) -> Operation:
     _unscaled(p)
     given: dict[str, Any] = {key: p.angle(key, 0) for key in ("lat_1", "lat_2", "lat_0")}
-    return AlbersEqualArea(**_placing(p), **given)
+    return maps.AlbersEqualArea(**_placing(p), **given)
 
 
 def _merc(p: Parameters) -> Operation:
     p.allow("lat_0", 0)
     if "lat_ts" not in p:
-        return Mercator(**_placing(p), k_0=_k_0(p))
+        return maps.Mercator(**_placing(p), k_0=_k_0(p))
     _unscaled(p)
-    return Mercator(**_placing(p), lat_ts=p.angle("lat_ts"))
+    return maps.Mercator(**_placing(p), lat_ts=p.angle("lat_ts"))
 
 
 def _stere(p: Parameters) -> Operation:
     if abs(pole := p.angle("lat_0", 0)) != 90:
-        return _scaled(Stereographic, p)
+        return _scaled(maps.Stereographic, p)
     lat_ts = math.copysign(p.angle("lat_ts", 90), pole)  # PROJ drops its sign
     if lat_ts == pole:
-        return PolarStereographic(**_placing(p), lat_0=pole, k_0=_k_0(p))
+        return maps.PolarStereographic(**_placing(p), lat_0=pole, k_0=_k_0(p))
     _unscaled(p)
-    return PolarStereographic(**_placing(p), lat_0=pole, lat_ts=lat_ts)
+    return maps.PolarStereographic(**_placing(p), lat_0=pole, lat_ts=lat_ts)
 
 
 class _OneWayKrovak(Operation):
@@ -134,6 +116,8 @@ class _OneWayKrovak(Operation):
 
 def _krovak(projection: Callable[..., Operation], p: Parameters) -> Operation:
     """As in PROJ, the ellipsoid is always Bessel's, and the cone always that of S-JTSK."""
+    from geoconv._projections.oblique import krovak
+
     # EPSG rounds the angle to 0.001" for the modified form, which PROJ does not follow.
     if abs(p.angle("alpha", krovak.AZIMUTH) - krovak.AZIMUTH) > 1e-6:
         refuse(["alpha"], p.words, p.name)
@@ -155,14 +139,22 @@ def _uncentred(projection: Callable[..., Operation], p: Parameters, **own: Any) 
     return projection(**_placing(p), **own)
 
 
+def _omerc(p: Parameters) -> Operation:
+    from geoconv._crs.proj_oblique_mercator import omerc
+
+    return omerc(p, _k_0(p))
+
+
 def _cass(p: Parameters) -> Operation:
     if (hyperbolic := p.flag("hyperbolic")) and p.ellipsoid().f == 0:  # which PROJ would ignore
         refuse(["hyperbolic"], p.words, "+proj=cass on a sphere")
-    return _centred(CassiniSoldner, p, hyperbolic=hyperbolic)
+    return _centred(maps.CassiniSoldner, p, hyperbolic=hyperbolic)
 
 
 def _nzmg(p: Parameters) -> Operation:
     """As in PROJ, the ellipsoid and the origin are always New Zealand's."""
+    from geoconv._projections.survey import new_zealand
+
     p.allow("lat_0", new_zealand.LAT_0)
     p.allow("lon_0", new_zealand.LON_0)
     p.allow("x_0", new_zealand.FALSE_EASTING)
@@ -183,16 +175,16 @@ def topocentric(p: Parameters) -> Operation:
 PROJECTIONS: dict[str, Callable[[Parameters], Operation]] = {
     **{"tmerc": _tmerc, "etmerc": _tmerc, "utm": _utm, "ups": _ups, "lcc": _lcc, "aea": _aea},
     **{"merc": _merc, "stere": _stere, "cass": _cass, "nzmg": _nzmg},
-    "webmerc": lambda p: _uncentred(WebMercator, p),
-    "sterea": lambda p: _scaled(ObliqueStereographic, p),
-    "omerc": lambda p: omerc(p, _k_0(p)),
-    "somerc": lambda p: _scaled(SwissObliqueMercator, p),
-    "krovak": lambda p: _krovak(Krovak, p),
-    "mod_krovak": lambda p: _krovak(ModifiedKrovak, p),
-    "laea": lambda p: _centred(LambertAzimuthalEqualArea, p),
-    "poly": lambda p: _centred(AmericanPolyconic, p),
-    "col_urban": lambda p: _centred(ColombiaUrban, p, h_0=p.number("h_0", 0)),
-    "cea": lambda p: _uncentred(CylindricalEqualArea, p, lat_ts=p.angle("lat_ts", 0)),
-    "eqc": lambda p: _centred(EquidistantCylindrical, p, lat_ts=p.angle("lat_ts", 0)),
-    "eqearth": lambda p: _uncentred(EqualEarth, p),
+    "webmerc": lambda p: _uncentred(maps.WebMercator, p),
+    "sterea": lambda p: _scaled(maps.ObliqueStereographic, p),
+    "omerc": _omerc,
+    "somerc": lambda p: _scaled(maps.SwissObliqueMercator, p),
+    "krovak": lambda p: _krovak(maps.Krovak, p),
+    "mod_krovak": lambda p: _krovak(maps.ModifiedKrovak, p),
+    "laea": lambda p: _centred(maps.LambertAzimuthalEqualArea, p),
+    "poly": lambda p: _centred(maps.AmericanPolyconic, p),
+    "col_urban": lambda p: _centred(maps.ColombiaUrban, p, h_0=p.number("h_0", 0)),
+    "cea": lambda p: _uncentred(maps.CylindricalEqualArea, p, lat_ts=p.angle("lat_ts", 0)),
+    "eqc": lambda p: _centred(maps.EquidistantCylindrical, p, lat_ts=p.angle("lat_ts", 0)),
+    "eqearth": lambda p: _uncentred(maps.EqualEarth, p),
 }

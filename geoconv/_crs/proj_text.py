@@ -67,8 +67,8 @@ def to_degrees(what: str, text: str) -> float:
 
 @functools.lru_cache(maxsize=256)
 def _named_like(a: float, f: float) -> Ellipsoid | None:
-    close = (e for e in map(Ellipsoid, NAMED) if abs(e.a - a) + e.a * abs(e.f - f) < 1e-8)
-    return next(close, None)
+    as_large = (Ellipsoid(name) for name, shape in NAMED.items() if abs(shape["a"] - a) < 1e-8)
+    return next((e for e in as_large if abs(e.a - a) + e.a * abs(e.f - f) < 1e-8), None)
 
 
 def recognise(ellipsoid: Ellipsoid) -> Ellipsoid:

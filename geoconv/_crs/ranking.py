@@ -98,9 +98,9 @@ class Cells:
         bands = (lats[:, None] >= south) & (lats[:, None] < north)
         strips = np.where(west < east, after & before, after | before)
         sets = np.packbits(bands, axis=1)[:, None] & np.packbits(strips, axis=1)
-        regions: dict[bytes, int] = {}
         cells = sets.reshape(-1, sets.shape[2]).view(f"V{sets.shape[2]}").ravel().tolist()
-        region = np.array([regions.setdefault(each, len(regions)) for each in cells])
+        regions = {each: number for number, each in enumerate(dict.fromkeys(cells))}
+        region = np.fromiter(map(regions.__getitem__, cells), np.intp, len(cells))
         bits = np.unpackbits(np.frombuffer(b"".join(regions), np.uint8)).reshape(len(regions), -1)
         members, ends = bits.nonzero()[1].tolist(), bits.sum(axis=1).cumsum().tolist()
         holders = [members[start:end] for start, end in itertools.pairwise([0, *ends])]
@@ -147,11 +147,14 @@ class Ranking:
         """The most accurate, and then the smallest. The box of an offshore area takes in land, so
         it wins only where PROJ lists it first."""
         left = [index for index in holders if index < len(self.found)]
+        merit = self._merits.__getitem__
+        ashore = sorted((i for i in left if "- offshore" not in self.found[i].place), key=merit)
         while left:
-            rivals = [left[0], *(i for i in left[1:] if "- offshore" not in self.found[i].place)]
-            best = min(rivals, key=self._merits.__getitem__)
+            best = min([left[0], *ashore[:1]], key=merit)
             yield (best := left[0] if self.found[best].accuracy is None else best)
             left.remove(best)
+            if best in ashore:
+                ashore.remove(best)
 
     @functools.cached_property
     def tried(self) -> list[int]:

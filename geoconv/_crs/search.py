@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import os
 import re
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -12,7 +11,14 @@ from geoconv._common.messages import Message, Spelling, joined
 from geoconv._crs import database, time_specific
 from geoconv._crs.areas import WORLD, overlap, size
 from geoconv._crs.database import Candidate
-from geoconv._crs.frames import Detour, as_geographic, as_itrf, is_global, passes_wgs84
+from geoconv._crs.frames import (
+    Detour,
+    as_geographic,
+    as_itrf,
+    datums_differ,
+    is_global,
+    passes_wgs84,
+)
 from geoconv._crs.moves import Move, reverse
 from geoconv._crs.outcomes import shortlist
 from geoconv._crs.proj_pipeline import read_pipeline
@@ -20,7 +26,7 @@ from geoconv._crs.proj_text import NotModelledError
 from geoconv._crs.ranking import as_listed
 from geoconv._crs.systems import Crs
 from geoconv._datums.arguments import Area
-from geoconv._datums.grids.files import find_grid, grid_folders
+from geoconv._datums.grids.files import existing_folders, find_grid, has_any
 
 
 class NoWayError(ValueError):
@@ -106,6 +112,8 @@ class Search:
             # The ensemble would throw away the centimetres for which an ITRF is used.
             if found := self.usable(c for c in found if not (precise and passes_wgs84(c))):
                 return found + self.usable(self._wider(found, area))
+        if all(datums_differ(a, b) for a, b in self._pairs):
+            return self.usable(self.detours(area))
         # One datum needs no transformation, wherever its systems are used.
         same = [c for each in self.direct(WORLD) for c in each if c.name == database.NO_CHANGE.name]
         return same or self.usable(self.detours(area))
@@ -172,12 +180,10 @@ class Search:
 
     @functools.cached_property
     def _places(self) -> list[str]:
-        return [str(each) for each in grid_folders(self._folders) if each.is_dir()]
+        return existing_folders(self._folders)
 
     def _is_missing(self, name: str) -> bool:
-        """Asked of dozens of grids, so with none of the cost of `find`."""
-        paths = (os.path.join(a, b) for a in self._places for b in database.grid_names(name))  # noqa: PTH118
-        return not any(map(os.path.isfile, paths))
+        return not has_any(self._places, database.grid_names(name))
 
     def checked(self, candidate: Candidate) -> Candidate:
         """`candidate`, with the grids that it lacks."""

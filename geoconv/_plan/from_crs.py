@@ -7,10 +7,45 @@ from numpy.typing import ArrayLike
 
 from geoconv._common.checks import flag
 from geoconv._common.messages import warn
-from geoconv._crs import CrsTransformation, Preferences
-from geoconv._datums.grids.files import Paths
-from geoconv._plan.planner import Choices, plan
+from geoconv._crs import CrsTransformation, Preferences, database
+from geoconv._datums.grids.files import Paths, as_paths, existing_folders, has_any, noting_searches
+from geoconv._plan.planner import Choices, Plan, plan
 from geoconv._plan.system import Heights, System
+
+
+def _plan(source: Any, target: Any, always_xy: bool, wishes: Preferences) -> Plan:
+    a, b = (System.of_crs(each, x_first=always_xy) for each in (source, target))
+    if a.heights.kind and not b.heights.kind:  # a bare 2-D CRS has no other height than h
+        b = dataclasses.replace(b, heights=Heights("h"))
+    return plan(a, b, Choices(wishes))
+
+
+def _is_plain(value: object) -> bool:
+    """Whether its repr says all about it. An +init names a file, and pyproj warns of it."""
+    if isinstance(value, tuple | list):
+        return all(map(_is_plain, value))
+    return "init=" not in value if isinstance(value, str) else isinstance(value, int | float | None)
+
+
+@database.remembered
+def _known(request: str) -> list[tuple[Plan, list[str]]]:
+    """The place for a request's plan and the files that it lacked, which is empty at first."""
+    return []
+
+
+def _recall_or_plan(source: Any, target: Any, always_xy: bool, wishes: Preferences) -> Plan:
+    """A plan that found no grid holds for as long as those that it sought are missing."""
+    ends = [e.srs if isinstance(e, database.pyproj().CRS) else e for e in (source, target)]
+    request = *ends, always_xy, wishes.transformation, wishes.area, wishes.accuracy
+    known = _known(repr(request)) if _is_plain(request) else []
+    for found, missing in known:
+        if not (missing and has_any(existing_folders(wishes.grid_dirs), missing)):
+            return found
+    with noting_searches() as sought:
+        found = _plan(source, target, always_xy, wishes)
+    if not any(was_found for _, was_found in sought):
+        known[:] = [(found, [*dict(sought)])]
+    return found
 
 
 def from_crs(
@@ -45,10 +80,8 @@ def from_crs(
     >>> gc.from_crs(4326, 32632, always_xy=True)([12, 56]).round(2).tolist()
     [687071.44, 6210141.33]
     """
-    a, b = (System.of_crs(each, x_first=flag("always_xy", always_xy)) for each in (source, target))
-    if a.heights.kind and not b.heights.kind:  # a bare 2-D CRS has no other height than h
-        b = dataclasses.replace(b, heights=Heights("h"))
-    found = plan(a, b, Choices(Preferences(transformation, area, grid_dirs, accuracy)))
+    wishes = Preferences(transformation, area, as_paths("grid_dirs", grid_dirs), accuracy)
+    found = _recall_or_plan(source, target, flag("always_xy", always_xy), wishes)
     for message in found.messages:
         if message.level == "warning":
             warn(message)

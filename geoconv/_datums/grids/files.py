@@ -19,6 +19,7 @@ Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _DECODED: ContextVar[dict[tuple[Path, float], list[Subgrid]]] = ContextVar("decoded")
+_SOUGHT: ContextVar[list[tuple[str, bool]]] = ContextVar("sought")
 
 
 @contextlib.contextmanager
@@ -29,6 +30,21 @@ def reading_once() -> Iterator[None]:
         yield
     finally:
         _DECODED.reset(token)
+
+
+@contextlib.contextmanager
+def noting_searches() -> Iterator[list[tuple[str, bool]]]:
+    """Collect the name of each file that is sought inside, and whether that search found one."""
+    token = _SOUGHT.set(sought := list[tuple[str, bool]]())
+    try:
+        yield sought
+    finally:
+        _SOUGHT.reset(token)
+
+
+def _noted(names: Iterable[str | Path], found: bool) -> bool:
+    _SOUGHT.get([]).extend((str(name), found) for name in names)
+    return found
 
 
 def as_paths(name: str, value: Paths) -> list[Path]:
@@ -60,15 +76,25 @@ def grid_folders(grid_dirs: Paths) -> list[Path]:
     return list(dict.fromkeys([*as_paths("grid_dirs", grid_dirs), Path.cwd(), *_proj_folders()]))
 
 
-def find_grid(names: Sequence[Path], grid_dirs: Paths) -> Path:
+def existing_folders(grid_dirs: Paths) -> list[str]:
+    return [str(each) for each in grid_folders(grid_dirs) if each.is_dir()]
+
+
+def has_any(folders: Sequence[str], names: Sequence[str]) -> bool:
+    """Asked of dozens of grids, so with none of the cost of `find_grid`."""
+    paths = (os.path.join(folder, name) for folder in folders for name in names)  # noqa: PTH118
+    return _noted(names, any(map(os.path.isfile, paths)))
+
+
+def find_grid(names: Sequence[str | Path], grid_dirs: Paths) -> Path:
     """The first file that has one of `names`: in `grid_dirs`, here, or in PROJ's folders."""
     folders = grid_folders(grid_dirs)
     for folder in folders:
         for name in names:
-            if (folder / name).is_file():
+            if _noted([name], (folder / name).is_file()):
                 return folder / name
-    wanted = " or ".join(map(str, names))
-    where = "" if names[0].is_absolute() else f" in {', '.join(map(str, folders))}"
+    wanted = " or ".join(str(Path(name)) for name in names)
+    where = "" if Path(names[0]).is_absolute() else f" in {', '.join(map(str, folders))}"
     advice = "get the file from its publisher, and give its path, or its folder with {grid_dirs}"
     raise FileNotFoundError(
         Message("the grid {} was not found{}. Nothing is downloaded: " + advice, wanted, where)
