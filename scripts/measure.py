@@ -83,10 +83,39 @@ FIGURES = {
     },
     "gnss": {
         "gnss.Time.track_time_over_the_plain_format": ("{}: time over the plain format's", "×"),
-        "gnss.Memory.track_peak": ("{}: peak memory at 5 million fixes", " MB"),
+        "gnss.Memory.track_peak": ("{}: peak memory for a file of about 400 MB", " MB"),
         "gnss.Memory.track_growth_over_ten_times_the_fixes": (
-            "{}: that peak over the peak at half a million",
+            "{}: that peak over the peak at a tenth of the size",
             "×",
+        ),
+    },
+    "gis": {
+        "gis.GeoParquet.track_time_over_plain_parquet": (
+            "GeoParquet: time over plain Parquet's",
+            "×",
+        ),
+        "gis.Memory.track_growth_over_ten_times_the_points": (
+            "{}: peak memory over that at a tenth of the size",
+            "×",
+        ),
+    },
+    "choice": {
+        "choice.Costs.track_one_area_over_one_transformation": (
+            "points in one area, over one fixed transformation",
+            "×",
+        ),
+        "choice.Costs.track_building_over_pyproj": ("building for {} ({}), over pyproj", "×"),
+    },
+    "pipelines": {
+        "pipelines.Geometries.track_times_geopandas": ("{}: times as fast as GeoPandas", "×"),
+        "pipelines.PlainCalls.track_two_columns_over_three": ("time of N×2 over N×3", "×"),
+        "pipelines.PlainCalls.track_time_with_the_checks_on_names_over_without": (
+            "time with the checks on names over without",
+            "×",
+        ),
+        "pipelines.Stream.track_peak_memory": (
+            "peak memory of 100 million rows from DuckDB",
+            " MB",
         ),
     },
     "cluster": {

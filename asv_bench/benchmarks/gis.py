@@ -1,12 +1,6 @@
-"""GeoParquet beside plain Parquet, and the memory of the formats that stream.
+"""GeoParquet beside plain Parquet, and the memory of the formats that stream."""
 
-`python -m asv_bench.benchmarks.gis` prints every figure once.
-"""
-
-import contextlib
-import os
 import sys
-import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +9,7 @@ import polars as pl
 import geoconv as gc
 
 from ._race import QUICK
-from .files import best_seconds, run
+from .files import _Processes, best_seconds, run
 
 POINTS = 2_000 if QUICK else 10_000_000
 BLOCK = 1_000 if QUICK else 100_000
@@ -44,46 +38,27 @@ def command(name, suffix):
     return [sys.executable, *line.split()]
 
 
-def time_ratio():
-    """From GeoParquet to GeoParquet, over the time from Parquet to Parquet."""
-    names = ["geoparquet", "parquet"]
-    for name in names:
-        write(name, POINTS)
-    ours, plain = best_seconds(*(command(name, name) for name in names))
-    return ours / plain
+class GeoParquet(_Processes):
+    def track_time_over_plain_parquet(self):
+        """From GeoParquet to GeoParquet, over the time from Parquet to Parquet."""
+        names = ["geoparquet", "parquet"]
+        for name in names:
+            write(name, POINTS)
+        ours, plain = best_seconds(*(command(name, name) for name in names))
+        return ours / plain
+
+    track_time_over_plain_parquet.unit = "ratio"
 
 
-def peaks(name):
-    """In bytes, for a file and for one ten times its size."""
-    found, line = [], command(name, name if name == "geoparquet" else "csv")
-    for points in (max(BLOCK, FEW[name]), max(BLOCK, FEW[name]) * 10):
-        write(name, points)
-        found.append(run(line)[1])
-    Path(f"in.{name}").unlink()
-    return found
+class Memory(_Processes):
+    params = ([*FEW][: 1 if QUICK else None],)
+    param_names = ("format",)
 
+    def track_growth_over_ten_times_the_points(self, name):
+        peaks, line = [], command(name, name if name == "geoparquet" else "csv")
+        for points in (max(BLOCK, FEW[name]), max(BLOCK, FEW[name]) * 10):
+            write(name, points)
+            peaks.append(run(line)[1])
+        return peaks[1] / peaks[0]
 
-class GeoParquet:
-    timeout = 1800
-
-    def setup_cache(self):
-        if os.name != "posix":
-            raise NotImplementedError  # which asv takes as a skip
-        return time_ratio(), *peaks("geoparquet")
-
-    def track_time_over_plain_parquet(self, found):
-        return found[0]
-
-    def track_growth_over_ten_times_the_points(self, found):
-        return found[2] / found[1]
-
-    track_time_over_plain_parquet.unit = track_growth_over_ten_times_the_points.unit = "ratio"
-
-
-if __name__ == "__main__":
-    os.environ["PYTHONPATH"] = str(Path(gc.__file__).parents[1])
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        print(f"geoparquet {time_ratio():.2f} times plain Parquet's time", flush=True)
-        for name in FEW:
-            few, many = peaks(name)
-            print(f"{name:10} {few / 1e6:.0f} MB, and {many / 1e6:.0f} MB at ten times the size")
+    track_growth_over_ten_times_the_points.unit = "ratio"

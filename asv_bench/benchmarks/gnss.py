@@ -1,13 +1,8 @@
-"""The GNSS formats as whole processes, beside plain CSV and Parquet.
+"""The GNSS formats as whole processes, beside plain CSV and Parquet."""
 
-`python -m asv_bench.benchmarks.gnss` prints every figure once.
-"""
-
-import contextlib
 import functools
 import os
 import sys
-import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -213,13 +208,3 @@ class Memory:
 
     track_peak.unit = "MB"
     track_growth_over_ten_times_the_fixes.unit = "ratio"
-
-
-if __name__ == "__main__":
-    os.environ["PYTHONPATH"] = str(Path(gc.__file__).parents[1])
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        for name, ratio in time_ratios().items():
-            print(f"{name:11} {ratio:.2f} times the plain format's time", flush=True)
-        for name in STREAMED:
-            few, many = peaks(name)
-            print(f"{name:11} {few / 1e6:.0f} MB, and {many / 1e6:.0f} MB at ten times the size")

@@ -1,7 +1,4 @@
-"""Geometries, points without heights, streams, and the cost of looking for names.
-
-`python -m asv_bench.benchmarks.pipelines` prints every figure.
-"""
+"""Geometries, points without heights, streams, and the cost of looking for names."""
 
 import subprocess
 import sys
@@ -91,14 +88,3 @@ class Stream:
         return int(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout) / 1e6
 
     track_peak_memory.unit = "MB"
-
-
-if __name__ == "__main__":
-    for geometry in Geometries.params[0]:
-        (race := Geometries()).setup(geometry)
-        print(f"{geometry}: {race.track_times_geopandas(geometry):.2f} times GeoPandas' speed")
-    calls = PlainCalls()
-    print(f"time of N×2 over N×3: {calls.track_two_columns_over_three():.3f}")
-    checked = calls.track_time_with_the_checks_on_names_over_without()
-    print(f"time with the checks on names over without: {checked:.3f}")
-    print(f"peak memory of a stream of {STREAMED:,} rows: {Stream().track_peak_memory():.0f} MB")
