@@ -27,8 +27,9 @@ def _records(data: bytes) -> Floats:
 
 def _is_position(lat: Floats, lon: Floats, h: Floats) -> Mask:
     """In radians and metres. Bytes in the other order tend to read as next to nothing."""
-    is_measured = (lat == 0) | (np.abs(lat) > 1e-30)
-    return is_measured & (np.abs(lat) <= np.pi / 2) & (np.abs(lon) <= 2 * np.pi) & (np.abs(h) < 1e6)
+    fits: Mask = (lat == 0) | (np.abs(lat) > 1e-30)
+    fits &= (np.abs(lat) <= np.pi / 2) & (np.abs(lon) <= 2 * np.pi) & (np.abs(h) < 1e6)
+    return fits
 
 
 def probe(start: bytes, path: Path | None) -> bool:
