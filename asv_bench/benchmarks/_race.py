@@ -58,6 +58,13 @@ def ratio(job, other):
     return statistics.median(seconds(job, span) / seconds(other, span) for _ in range(TURNS))
 
 
+def with_bytecode():
+    """The environment of a process that keeps its bytecode, as an installed package has."""
+    settings = os.environ | {"PYTHONPYCACHEPREFIX": os.path.abspath("bytecode")}
+    settings.pop("PYTHONDONTWRITEBYTECODE", None)
+    return settings
+
+
 class _Races:
     """Subclasses give `races`: for each job's name, a function from a count to a `Race`."""
 

@@ -15,7 +15,7 @@ import tifffile
 
 import geoconv as gc
 
-from ._race import POINTS, QUICK, TURNS, Race, _Races, ratio
+from ._race import POINTS, QUICK, TURNS, Race, _Races, ratio, with_bytecode
 
 ED50, ETRS89, ITRF2014, ETRS89_XYZ = 4230, 4258, 7789, 4936
 EUROPE, FRANCE = ((37, -8, 0), (65, 28, 1000)), ((45, 0, 0), (47, 5, 1000))
@@ -95,7 +95,9 @@ for _ in range(2):
     build({source}, {target})
     print(time.perf_counter() - began)
 """
-    printed = subprocess.check_output([sys.executable, "-W", "ignore", "-c", code])
+    printed = subprocess.check_output(
+        [sys.executable, "-W", "ignore", "-c", code], env=with_bytecode()
+    )
     return dict(zip(BUILDS, map(float, printed.split()), strict=True))
 
 

@@ -13,7 +13,7 @@ import pyproj
 
 import geoconv as gc
 
-from ._race import QUICK, TURNS
+from ._race import QUICK, TURNS, with_bytecode
 
 ROWS = 50_000 if QUICK else 10_000_000
 FEW, MANY = (20_000, 200_000) if QUICK else (5_000_000, 50_000_000)
@@ -80,11 +80,8 @@ def write_input(rows, suffix):
 
 def run(command):
     """The seconds and the peak bytes of a process, whose output is then removed."""
-    # An installed package has its bytecode. Without it, starting Python costs seconds.
-    settings = {**os.environ, "PYTHONPYCACHEPREFIX": str(Path("bytecode").absolute())}
-    settings.pop("PYTHONDONTWRITEBYTECODE", None)
     launch = [sys.executable, "-S", "-c", LAUNCHER, *command]
-    seconds, peak = map(float, subprocess.check_output(launch, env=settings).split())
+    seconds, peak = map(float, subprocess.check_output(launch, env=with_bytecode()).split())
     for path in Path().glob("out.*"):
         path.unlink()
     return seconds, peak * (1 if sys.platform == "darwin" else 1024)

@@ -1,6 +1,5 @@
 """New processes, from their start to their exit, beside a peer's."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -12,7 +11,7 @@ import numpy as np
 from geoconv._engine.cache import folders, target
 from geoconv._engine.driver import DRIVE
 
-from ._race import QUICK, TURNS
+from ._race import QUICK, TURNS, with_bytecode
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "track_ecef.csv"
 SIZES = [1, 1000] if QUICK else [10**k for k in range(9)]
@@ -41,9 +40,7 @@ def best_seconds(*jobs, turns=2 * TURNS + 1, new_home=False):
     """The least time of Python with each list of arguments. They take turns."""
 
     def seconds(arguments):
-        # An installed package has its bytecode, which the first turn writes.
-        settings = os.environ | {"PYTHONPYCACHEPREFIX": str(Path("bytecode").absolute())}
-        settings.pop("PYTHONDONTWRITEBYTECODE", None)
+        settings = with_bytecode()
         with tempfile.TemporaryDirectory() as empty:
             if new_home:
                 settings |= dict.fromkeys(["HOME", "XDG_CACHE_HOME", "GEOCONV_CACHE_DIR"], empty)
