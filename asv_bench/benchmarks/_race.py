@@ -6,6 +6,7 @@ import os
 import statistics
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 QUICK = bool(os.environ.get("GEOCONV_BENCH_QUICK"))
 POINTS = 200_000 if QUICK else 4_000_000
@@ -60,7 +61,7 @@ def ratio(job, other):
 
 def with_bytecode():
     """The environment of a process that keeps its bytecode, as an installed package has."""
-    settings = os.environ | {"PYTHONPYCACHEPREFIX": os.path.abspath("bytecode")}
+    settings = os.environ | {"PYTHONPYCACHEPREFIX": str(Path("bytecode").absolute())}
     settings.pop("PYTHONDONTWRITEBYTECODE", None)
     return settings
 
